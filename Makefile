@@ -1,0 +1,32 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: run test lint
+
+run: $(VENV)/installed
+	$(BIN)/wemi serve --demo
+
+test: $(VENV)/installed-for-development tests/node_modules/installed
+	$(BIN)/pytest
+
+lint: $(VENV)/installed-for-development
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+$(VENV)/installed: pyproject.toml requirements-dev.txt
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --constraint requirements-dev.txt --editable .
+	touch $@
+
+$(VENV)/installed-for-development: $(VENV)/installed
+	$(BIN)/pip install --quiet --requirement requirements-dev.txt
+	touch $@
+
+# Without npm, the tests that need these skip.
+tests/node_modules/installed: tests/package.json
+	if command -v npm >/dev/null; then \
+	  npm install --prefix tests --no-audit --no-fund --no-package-lock && touch $@; \
+	fi

@@ -1,0 +1,3 @@
+from wemi.cli import main
+
+main()

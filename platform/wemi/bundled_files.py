@@ -1,0 +1,38 @@
+"""The queries, shapes, templates and data that ship with the package."""
+
+from functools import cache
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parent
+# A wheel carries the folders inside the package; a checkout has them at its top.
+_ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent.parent
+
+DATA = _ROOT / "data"
+QUERIES = _ROOT / "queries"
+SHAPES = _ROOT / "shapes"
+TEMPLATES = _ROOT / "templates"
+
+
+@cache
+def internal_query(name: str) -> str:
+    """A query that the package itself needs, by its path inside the package."""
+    return (_PACKAGE / f"{name}.rq").read_text(encoding="utf-8")
+
+
+@cache
+def prefixes() -> dict[str, str]:
+    """The prefixes that every query may use without declaring them."""
+    from pyoxigraph import parse
+
+    parser = parse(path=DATA / "prefixes.ttl")
+    list(parser)
+    return dict(parser.prefixes)
+
+
+def shorten(iri: str) -> str:
+    """The IRI as a prefixed name, where a known prefix fits."""
+    for prefix, namespace in prefixes().items():
+        local = iri.removeprefix(namespace)
+        if local != iri and local and not set(local) & {"/", "#", ":"}:
+            return f"{prefix}:{local}"
+    return iri

@@ -1,0 +1,37 @@
+"""Errors whose message is written for the user."""
+
+
+class WemiError(Exception):
+    """The base of every error that wemi raises on purpose."""
+
+
+class StoreError(WemiError):
+    """The store cannot be opened or written."""
+
+
+class InputError(WemiError):
+    """Data or an argument cannot be read."""
+
+
+class QueryError(WemiError):
+    """A query, an update or one of their parameters is at fault."""
+
+
+class NotFoundError(WemiError):
+    """No query, graph or snapshot has the given name."""
+
+
+class RefusedError(WemiError):
+    """The request is well-formed but not allowed."""
+
+
+class LimitError(WemiError):
+    """Work was stopped at a limit of time, memory or capacity."""
+
+
+class FormatError(WemiError):
+    """The answer cannot be written in the format asked for."""
+
+
+class RemoteError(WemiError):
+    """Another SPARQL endpoint failed to give a usable answer."""

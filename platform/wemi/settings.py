@@ -1,0 +1,36 @@
+"""One table of settings. It feeds the flags, the `WEMI_*` variables and the docs."""
+
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+_Value = TypeVar("_Value")
+
+
+def _setting(default: _Value, metavar: str, help: str, **extra: Any) -> _Value:
+    return field(default=default, metadata={"metavar": metavar, "help": help, **extra})
+
+
+@dataclass(frozen=True)
+class Settings:
+    store: str = _setting("wemi-store", "DIR", "The store's folder.")
+    keep_snapshots: int = _setting(10, "N", "How many snapshots to keep for rollback.")
+    queries: str | None = _setting(None, "DIR", "A folder of your own named queries.")
+    allow_service: tuple[str, ...] = _setting(
+        (), "URL", "An endpoint that SERVICE may call. May be repeated."
+    )
+    service_timeout: float = _setting(10.0, "SECONDS", "The time limit of one SERVICE call.")
+    service_size: int = _setting(32, "MB", "The largest answer taken from a SERVICE call.")
+
+    bind: str = _setting("127.0.0.1:8000", "HOST:PORT", "The address to listen on.")
+    workers: int = _setting(2, "N", "How many web processes to run.")
+    token: str | None = _setting(
+        None, "SECRET", "The bearer token for writes. Without one the server is read-only."
+    )
+    query_timeout: float = _setting(30.0, "SECONDS", "The time limit of a query or an update.")
+    query_memory: int = _setting(2048, "MB", "The memory limit of a query or an update.")
+    query_size: int = _setting(4, "MB", "The longest query accepted.")
+    upload_size: int = _setting(256, "MB", "The largest upload or update accepted.")
+    proxies: int = _setting(
+        0, "N", "How many proxies in front of the server set X-Forwarded headers.", minimum=0
+    )
+    path_prefix: str = _setting("", "PATH", "The path that the site is served under.")
