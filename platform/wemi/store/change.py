@@ -1,0 +1,23 @@
+"""One step of a write, in terms of the sources alone."""
+
+from dataclasses import dataclass, field
+
+from wemi.ntriples import Triple
+from wemi.store.statements import Statements
+
+
+@dataclass
+class Change:
+    """Applied in the order of its fields. A graph both dropped and added is replaced."""
+
+    dropped: set[str] = field(default_factory=set)
+    removed: dict[str, set[Triple]] = field(default_factory=dict)
+    added: dict[str, Statements] = field(default_factory=dict)
+
+    @property
+    def graphs(self) -> set[str]:
+        return self.dropped | self.removed.keys() | self.added.keys()
+
+    @property
+    def added_count(self) -> int:
+        return sum(statements.count for statements in self.added.values())

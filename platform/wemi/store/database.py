@@ -1,0 +1,103 @@
+"""One Oxigraph store, read and written as N-Triples text. Graph `None` is the default graph."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+
+import pyoxigraph as ox
+
+from wemi import ntriples
+from wemi.bundled_files import internal_query
+from wemi.ntriples import Triple
+
+_TRIPLES_PER_TEXT = 10_000
+_MARK = "<urn:wemi:built-in:mark>"
+_POSITIONS = tuple(ox.Variable(name) for name in "spo")
+
+
+class Database:
+    def __init__(self, path: Path, *, writable: bool = False) -> None:
+        self.path = path
+        self.engine = ox.Store(str(path)) if writable else ox.Store.read_only(str(path))
+
+    def close(self) -> None:
+        """Release the files. The engine closes when its last reference goes."""
+        self.__dict__.pop("engine", None)
+
+    def graphs(self) -> list[str]:
+        return [str(graph) for graph in self.engine.named_graphs()]
+
+    def texts(self, graph: str | None) -> Iterator[str]:
+        """A graph as pieces of N-Triples text."""
+        found = self.engine.quads_for_pattern(None, None, None, _graph(graph))
+        while data := ox.serialize(islice(found, _TRIPLES_PER_TEXT), format=ox.RdfFormat.N_QUADS):
+            yield data.decode().replace(f" {graph} .\n", " .\n") if graph else data.decode()
+
+    def match(
+        self, s: str | None, p: str | None, o: str | None, graph: str | None = None
+    ) -> Iterator[Triple]:
+        pattern: list[Any] = [text and ntriples.term(text) for text in (s, p, o)]
+        for quad in self.engine.quads_for_pattern(*pattern, _graph(graph)):  # type: ignore[call-arg]
+            yield str(quad.subject), str(quad.predicate), ntriples.spell(quad.object)
+
+    def asserted(self, s: str | None, p: str | None, o: str | None) -> Iterator[tuple[Triple, str]]:
+        """Matches in the named graphs alone, each with its graph."""
+        known = {v: ntriples.term(t) for v, t in zip(_POSITIONS, (s, p, o), strict=True) if t}
+        rows: Any = self.engine.query(internal_query("store/asserted"), substitutions=known)
+        for row in rows:
+            yield (str(row[0]), str(row[1]), ntriples.spell(row[2])), str(row[3])
+
+    def size(self, graph: str | None) -> int:
+        rows: Any = self.engine.query(
+            internal_query("store/graph-size"), default_graph=_graph(graph)
+        )
+        return int(next(rows)[0].value)
+
+    def class_sizes(self) -> Counter[str]:
+        rows: Any = self.engine.query(internal_query("store/class-sizes"))
+        return Counter({ntriples.spell(row[0]): int(row[1].value) for row in rows})
+
+    def insert(self, triples: Iterable[Triple], graph: str | None = None) -> list[Triple]:
+        """Add the triples and return those that were new."""
+        new = [(t, quad) for t, quad in _paired(triples, graph) if quad not in self.engine]
+        self.engine.extend(quad for _, quad in new)
+        return [triple for triple, _ in new]
+
+    def delete(self, triples: Iterable[Triple], graph: str | None = None) -> list[Triple]:
+        """Remove the triples and return those that were there."""
+        old = [(t, quad) for t, quad in _paired(triples, graph) if quad in self.engine]
+        for _, quad in old:
+            self.engine.remove(quad)
+        return [triple for triple, _ in old]
+
+    def insert_bulk(self, texts: Iterable[str]) -> None:
+        """Stream pieces of N-Quads text straight into new index files."""
+        self.engine.bulk_extend(chain.from_iterable(map(ntriples.quads, texts)))
+
+    def create_graph(self, graph: str) -> None:
+        self.engine.add_graph(ntriples.node(graph))
+
+    def drop_graph(self, graph: str) -> None:
+        self.engine.remove_graph(ntriples.node(graph))
+
+    def touch_every_index(self) -> None:
+        """The engine merges only files whose keys overlap, so give each write one key in common."""
+        self.insert([(_MARK, _MARK, _MARK)])
+        self.delete([(_MARK, _MARK, _MARK)])
+        self.insert([(_MARK, _MARK, _MARK)], _MARK)
+        self.drop_graph(_MARK)
+
+    def file_count(self) -> int:
+        return sum(1 for _ in self.path.glob("*.sst"))
+
+
+def _graph(graph: str | None) -> ox.NamedNode | ox.BlankNode | ox.DefaultGraph:
+    return ntriples.node(graph) if graph else ox.DefaultGraph()
+
+
+def _paired(triples: Iterable[Triple], graph: str | None) -> Iterator[tuple[Triple, ox.Quad]]:
+    distinct = list(dict.fromkeys(triples))
+    text = ntriples.in_graph(ntriples.join(distinct), graph)
+    return zip(distinct, ntriples.quads(text), strict=True)

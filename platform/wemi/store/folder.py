@@ -1,0 +1,199 @@
+"""The store's folder: its snapshots, the pointer to the current one, and the writers' lock."""
+
+import fcntl
+import json
+import os
+import secrets
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+
+from wemi.errors import NotFoundError, StoreError
+from wemi.progress import Progress, silent
+from wemi.store.snapshot import FORMAT, MANIFEST, Draft, Manifest, Snapshot, check_format
+
+MARKER = "wemi-store.json"
+_POINTER = "CURRENT"
+# What a folder may hold before it has a marker: a mount point's, or an interrupted start's.
+_HARMLESS = {"lock", "lost+found", ".DS_Store", MARKER, f"{MARKER}.new"}
+
+
+def now() -> str:
+    return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
+class StoreFolder:
+    def __init__(self, path: Path, keep: int = 10) -> None:
+        self.path, self.keep = path, keep
+        self._snapshots = path / "snapshots"
+        self._pointer = os.fspath(path / _POINTER)
+        self._check()
+
+    def _check(self) -> None:
+        if (self.path / MARKER).is_file():
+            try:
+                check_format(json.loads((self.path / MARKER).read_bytes())["format"], self.path)
+            except (ValueError, KeyError, TypeError):
+                raise StoreError(f"{self.path / MARKER} is damaged. Restore a backup.") from None
+        elif self.path.exists() and (
+            not self.path.is_dir()
+            or (set(os.listdir(self.path)) - _HARMLESS and not (self.path / MARKER).exists())
+        ):
+            raise StoreError(
+                f"{self.path} is not a wemi store, and was left untouched. "
+                "Name a store, an empty folder or a new one."
+            )
+
+    def scratch(self) -> Path:
+        """A place for large unnamed files on the store's disk: /tmp is often held in memory."""
+        existing = next(p for p in (self.path, *self.path.absolute().parents) if p.is_dir())
+        return existing if os.access(existing, os.W_OK) else Path(tempfile.gettempdir())
+
+    def current_id(self) -> str | None:
+        try:
+            with open(self._pointer, "rb", buffering=0) as pointer:
+                return pointer.read().decode(errors="replace").strip()
+        except FileNotFoundError:
+            return None
+
+    def current(self) -> Snapshot | None:
+        while name := self.current_id():
+            try:
+                return Snapshot(self._snapshots / name)
+            except FileNotFoundError:
+                # Writers may have moved on and removed it since the pointer was read.
+                if name == self.current_id():
+                    raise StoreError(
+                        f"{self.path} has lost its current snapshot, {name}. "
+                        "Restore a backup to a new folder."
+                    ) from None
+        return None
+
+    def history(self) -> list[Manifest]:
+        """The snapshots that are kept, newest first."""
+        manifests = []
+        for path in self._committed()[: self.keep]:
+            with suppress(FileNotFoundError):
+                manifests.append(Manifest.read(path))
+        return manifests
+
+    def numbered(self, number: int) -> Snapshot:
+        for path in self._committed():
+            if _number(path.name) == number:
+                with suppress(FileNotFoundError):
+                    return Snapshot(path)
+        raise NotFoundError(f"There is no snapshot {number}. `wemi history` lists those kept.")
+
+    @contextmanager
+    def write(
+        self, action: str, progress: Progress, start: Snapshot | None = None, copy: bool = False
+    ) -> Iterator[Draft]:
+        """Yield a fork of the current snapshot, or of `start`, and make it current if changed."""
+        draft = Draft(self.path / "draft")
+        with self._lock(progress):
+            try:
+                base = self.current()
+                number = base.manifest.number if base else 0
+                self._remove_leftovers(base)
+                draft.start_from(start or base, copy)
+                del base, start
+                yield draft
+                if draft.changed:
+                    draft.manifest.number, draft.manifest.action = number + 1, action
+                    draft.manifest.created = now()
+                    draft.finish()
+                    self._publish(draft.path, f"{number + 1:08}-{secrets.token_hex(4)}")
+            except OSError as error:
+                raise StoreError(f"The store could not be written: {error}") from None
+            finally:
+                draft.close()
+                shutil.rmtree(draft.path, ignore_errors=True)
+            for old in self._committed()[self.keep :]:
+                self._remove_unless_held(old)
+
+    def copy_in(self, snapshot: Snapshot) -> None:
+        """Make this new store a full copy of the snapshot, sharing no file with it."""
+        with self._lock(silent):
+            draft = self.path / "draft"
+            try:
+                shutil.copytree(snapshot.path, draft)
+                self._publish(draft, snapshot.id)
+            except OSError as error:
+                shutil.rmtree(draft, ignore_errors=True)
+                raise StoreError(f"{self.path} could not be written: {error}") from None
+
+    @contextmanager
+    def _lock(self, progress: Progress) -> Iterator[None]:
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            lock = os.open(self.path / "lock", os.O_CREAT | os.O_RDWR, 0o666)
+        except OSError as error:
+            raise StoreError(f"{self.path} cannot be written: {error.strerror}") from None
+        try:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                progress("Waiting for another writer")
+                fcntl.flock(lock, fcntl.LOCK_EX)
+            self._check()
+            if not (self.path / MARKER).exists():
+                _replace(self.path / MARKER, json.dumps({"format": FORMAT}))
+                _sync(self.path.absolute().parent)
+            self._snapshots.mkdir(exist_ok=True)
+            yield
+        finally:
+            os.close(lock)
+
+    def _publish(self, draft: Path, name: str) -> None:
+        for path in [*draft.rglob("*"), draft]:
+            _sync(path)
+        draft.rename(self._snapshots / name)
+        _sync(self._snapshots)
+        _replace(self.path / _POINTER, name)
+
+    def _committed(self) -> list[Path]:
+        newest = _number(self.current_id() or "")
+        paths = (path for path in self._snapshots.glob("*-*") if 0 < _number(path.name) <= newest)
+        return sorted(paths, key=lambda path: -_number(path.name))
+
+    def _remove_leftovers(self, current: Snapshot | None) -> None:
+        """Remove what a killed writer left: a snapshot that it never pointed to, or half of one."""
+        shutil.rmtree(self.path / "trash", ignore_errors=True)
+        newest = current.manifest.number if current else 0
+        later = [path for path in self._snapshots.glob("*-*") if _number(path.name) > newest]
+        if any(_number(path.name) > newest + 1 for path in later):
+            raise StoreError(
+                f"{self._pointer} does not name the newest snapshot. Write the name of the "
+                f"right folder of {self._snapshots} into it. Nothing was changed."
+            )
+        for path in later:
+            shutil.rmtree(path)
+
+    def _remove_unless_held(self, snapshot: Path) -> None:
+        with suppress(OSError), (snapshot / MANIFEST).open("rb") as lease:
+            fcntl.flock(lease, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            shutil.rmtree(snapshot.rename(self.path / "trash"))
+
+
+def _number(name: str) -> int:
+    digits = name.partition("-")[0]
+    return int(digits) if digits.isdecimal() else 0
+
+
+def _replace(path: Path, text: str) -> None:
+    temporary = path.with_name(path.name + ".new")
+    temporary.write_text(text + "\n", encoding="utf-8")
+    _sync(temporary)
+    temporary.replace(path)
+    _sync(path.parent)
+
+
+def _sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

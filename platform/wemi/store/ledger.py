@@ -1,0 +1,135 @@
+"""What a snapshot knows about its sources. It is a second database, so SPARQL never sees it."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, dataclass, field
+from itertools import islice
+
+import pyoxigraph as ox
+
+from wemi import ntriples
+from wemi.ntriples import Triple
+from wemi.store.change import Change
+from wemi.store.database import Database
+from wemi.store.respelling import TYPED, stored_form, stored_triple
+from wemi.store.statements import Statements
+
+BUILT_IN = "urn:wemi:built-in:"
+DEFAULT_SOURCE = "<urn:wemi:source:default>"
+
+_RECORD = "<urn:wemi:ledger:record>"
+_FEEDS = "<urn:wemi:ledger:feeds>"
+
+
+def is_built_in(graph: str) -> bool:
+    return graph.startswith(BUILT_IN, 1)
+
+
+@dataclass
+class Source:
+    graph: str
+    name: str
+    triples: int = 0
+    modified: str = ""
+    # For each file that gave statements: a hash of its path, and a digest of what it gave.
+    origins: dict[str, str] = field(default_factory=dict)
+    edited: bool = False
+
+
+class Ledger:
+    def __init__(self, database: Database) -> None:
+        self.database = database
+
+    def source(self, graph: str) -> Source | None:
+        found = self.database.match(graph, _RECORD, None)
+        return next((Source(**json.loads(_unquoted(record))) for _, _, record in found), None)
+
+    def sources(self) -> list[Source]:
+        found = self.database.match(None, _RECORD, None)
+        sources = (Source(**json.loads(_unquoted(record))) for _, _, record in found)
+        return sorted(sources, key=lambda source: (source.name, source.graph))
+
+    def graphs_from(self, origin: str) -> list[str]:
+        return [graph for graph, _, _ in self.database.match(None, _FEEDS, _quoted(origin))]
+
+    def forget(self, graphs: Iterable[str]) -> None:
+        self.database.delete(t for graph in graphs for t in self.database.match(graph, None, None))
+
+    def record(self, sources: list[Source]) -> None:
+        self.forget(source.graph for source in sources)
+        entries = [(s.graph, _RECORD, _quoted(json.dumps(asdict(s)))) for s in sources]
+        entries += [(s.graph, _FEEDS, _quoted(origin)) for s in sources for origin in s.origins]
+        self.database.insert(entries)
+
+    def has_spellings(self, graph: str) -> bool:
+        return next(self.database.match(None, _spelled_in(graph), None), None) is not None
+
+    def as_loaded(self, triple: Triple, graph: str) -> list[Triple]:
+        """The triples that a stored one stands for, with their literals as they were given."""
+        if TYPED not in triple[2]:
+            return [triple]
+        found = self.database.match(_key(triple), _spelled_in(graph), None)
+        return [(triple[0], triple[1], _unquoted(value)) for _, _, value in found] or [triple]
+
+    def track_spellings(self, change: Change, data: Database) -> None:
+        """Note the literals that the engine will respell. Call before the change is applied."""
+        for graph in change.dropped:
+            self.database.delete(self.database.match(None, _spelled_in(graph), None))
+        for graph, triples in change.removed.items():
+            for triple in triples:
+                if TYPED in triple[2]:
+                    key = _key(stored_triple(triple))
+                    self.database.delete(self.database.match(key, _spelled_in(graph), None))
+        entries = (
+            entry
+            for graph, statements in change.added.items()
+            for entry in self._spellings(graph, statements, change, data)
+        )
+        while batch := list(islice(entries, 50_000)):
+            self.database.insert(batch)
+
+    def _spellings(
+        self, graph: str, statements: Statements, change: Change, data: Database
+    ) -> Iterator[Triple]:
+        """A stored triple with entries stands for just those, so its own spelling may need one."""
+        spelled_in, respelled = _spelled_in(graph), set()
+        keeps_triples = graph not in change.dropped
+        removed = {stored_triple(triple) for triple in change.removed.get(graph, ())}
+        for s, p, o in statements.containing([TYPED]):
+            stored = (s, p, stored_form(o))
+            if stored[2] != o:
+                respelled.add(hash(stored))
+                if keeps_triples and stored not in removed and any(data.match(*stored, graph)):
+                    for _, _, earlier in self.as_loaded(stored, graph):
+                        yield _key(stored), spelled_in, _quoted(earlier)
+                yield _key(stored), spelled_in, _quoted(o)
+        has_earlier = keeps_triples and self.has_spellings(graph)
+        if respelled or has_earlier:
+            for triple in statements.containing([TYPED]):
+                if hash(triple) in respelled or (
+                    has_earlier and self.as_loaded(triple, graph) != [triple]
+                ):
+                    yield _key(triple), spelled_in, _quoted(triple[2])
+
+
+def _hashed(text: str) -> str:
+    return f"<h:{hashlib.sha256(text.encode()).hexdigest()[:32]}>"
+
+
+def _key(triple: Triple) -> str:
+    return _hashed(" ".join(triple))
+
+
+def _spelled_in(graph: str) -> str:
+    return _hashed(graph)
+
+
+def _quoted(text: str) -> str:
+    return str(ox.Literal(text))
+
+
+def _unquoted(text: str) -> str:
+    value = ntriples.term(text)
+    assert isinstance(value, ox.Literal)
+    return value.value

@@ -1,0 +1,157 @@
+"""A state of the store: finished and shared by readers, or a draft that one writer holds."""
+
+import fcntl
+import json
+import os
+import shutil
+import weakref
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from wemi import ntriples
+from wemi.errors import StoreError
+from wemi.store.database import Database
+from wemi.store.ledger import Ledger
+from wemi.store.respelling import TYPED
+
+FORMAT = 1
+MANIFEST = "manifest.json"
+
+# Writers close before the engine has merged its small files, so they pile up over many writes.
+_FILES_BEFORE_COMPACTING = 300
+
+
+@dataclass
+class Manifest:
+    format: int = FORMAT
+    number: int = 0
+    created: str = ""
+    action: str = ""
+    # A digest of the vocabulary and rules that the catalogue was derived with.
+    built_with: str = ""
+    asserted: int = 0
+    catalogue: int = 0
+    classes: Counter[str] = field(default_factory=Counter)
+    files_when_compact: dict[str, int] = field(default_factory=dict)
+
+    @classmethod
+    def read(cls, snapshot: Path) -> "Manifest":
+        try:
+            fields = json.loads((snapshot / MANIFEST).read_bytes())
+            check_format(fields["format"], snapshot)
+            return cls(**{**fields, "classes": Counter(fields["classes"])})
+        except (ValueError, KeyError, TypeError) as error:
+            raise StoreError(f"{snapshot / MANIFEST} is damaged: {error}") from None
+
+
+def check_format(version: int, path: Path) -> None:
+    if version > FORMAT:
+        raise StoreError(
+            f"{path} has store format {version}, and this wemi reads up to format {FORMAT}. "
+            "Upgrade wemi to open it. Nothing was changed."
+        )
+
+
+class State:
+    """What can be read from a snapshot and from a draft alike."""
+
+    path: Path
+    manifest: Manifest
+    data: Database
+    ledger: Ledger
+
+    def texts_as_loaded(self, graph: str) -> Iterator[str]:
+        """A source as N-Triples text, with its literals as they were given."""
+        respelled = self.ledger.has_spellings(graph)
+        for text in self.data.texts(graph):
+            if respelled and TYPED in text:
+                triples = ntriples.split(text)
+                yield ntriples.join(t for old in triples for t in self.ledger.as_loaded(old, graph))
+            else:
+                yield text
+
+
+class Snapshot(State):
+    """While this object lives, its shared lock keeps writers from removing the files."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.id = path, path.name
+        lease = os.open(path / MANIFEST, os.O_RDONLY)
+        weakref.finalize(self, os.close, lease)
+        fcntl.flock(lease, fcntl.LOCK_SH)
+        self.manifest = Manifest.read(path)
+
+    @cached_property
+    def data(self) -> Database:  # type: ignore[override]
+        return self._open("data")
+
+    @cached_property
+    def ledger(self) -> Ledger:  # type: ignore[override]
+        return Ledger(self._open("ledger"))
+
+    def _open(self, name: str) -> Database:
+        try:
+            return Database(self.path / name)
+        except (OSError, RuntimeError) as error:
+            raise StoreError(f"Snapshot {self.id} cannot be opened: {error}") from None
+
+
+class Draft(State):
+    """A fork of a snapshot. Nobody sees it until the store's pointer is moved to it."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.changed = False
+        self._databases: list[Database] = []
+
+    def start_from(self, base: Snapshot | None, copy: bool) -> None:
+        """A fork shares the base's files through hard links. A copy shares nothing."""
+        shutil.rmtree(self.path, ignore_errors=True)
+        if base and copy:
+            shutil.copytree(base.path, self.path)
+        else:
+            self.path.mkdir()
+            for database in (base.data, base.ledger.database) if base else ():
+                database.engine.backup(str(self.path / database.path.name))
+        self.manifest = Manifest.read(base.path) if base else Manifest()
+        self.data, self.ledger = self._open("data"), Ledger(self._open("ledger"))
+
+    def _open(self, name: str) -> Database:
+        self._databases.append(Database(self.path / name, writable=True))
+        self._databases[-1].touch_every_index()
+        return self._databases[-1]
+
+    def swap_in_empty_data(self) -> Database:
+        """Start the data afresh, and return the old data for the caller to copy from."""
+        self.data.engine.flush()
+        self.data.close()
+        old = self.path / "old-data"
+        shutil.rmtree(old, ignore_errors=True)
+        self.data.path.rename(old)
+        self.data = self._open("data")
+        self._databases.append(Database(old))
+        return self._databases[-1]
+
+    def compact(self, database: Database) -> None:
+        database.engine.flush()
+        database.engine.optimize()
+        self.manifest.files_when_compact[database.path.name] = database.file_count()
+
+    def finish(self) -> None:
+        for database in (self.data, self.ledger.database):
+            database.engine.flush()
+            compact_count = self.manifest.files_when_compact.get(database.path.name, 0)
+            if database.file_count() > compact_count + _FILES_BEFORE_COMPACTING:
+                self.compact(database)
+        self.close()
+        shutil.rmtree(self.path / "old-data", ignore_errors=True)
+        for log in self.path.glob("*/LOG*"):
+            log.unlink()
+        (self.path / MANIFEST).write_text(json.dumps(vars(self.manifest)), encoding="utf-8")
+
+    def close(self) -> None:
+        while self._databases:
+            self._databases.pop().close()

@@ -1,0 +1,81 @@
+"""Triples on their way into the store, kept on disk so that a load needs little memory."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from wemi import ntriples
+from wemi.ntriples import Triple
+
+
+class Spool:
+    """A temporary file with no name, so that even a killed load leaves nothing behind."""
+
+    def __init__(self, folder: Path | None = None) -> None:
+        self._file = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115
+
+    def close(self) -> None:
+        self._file.close()
+
+    def write(self, data: bytes) -> "_Stretch":
+        start = self._file.tell()
+        self._file.write(data)
+        return _Stretch(self, start, len(data))
+
+    def read(self, start: int, length: int) -> bytes:
+        self._file.flush()
+        return os.pread(self._file.fileno(), length, start)
+
+
+class _Stretch:
+    __slots__ = ("length", "spool", "start")
+
+    def __init__(self, spool: Spool, start: int, length: int) -> None:
+        self.spool, self.start, self.length = spool, start, length
+
+
+class Statements:
+    """The triples for one graph, as pieces of N-Triples text that can be read many times."""
+
+    def __init__(self, triples: Iterable[Triple] = ()) -> None:
+        self._pieces: list[str | _Stretch] = []
+        self._hash = hashlib.sha256()
+        self.count = 0
+        self.append(ntriples.join(triples))
+
+    def append(self, text: str, spool: Spool | None = None) -> None:
+        if text:
+            data = text.encode()
+            self._pieces.append(spool.write(data) if spool else text)
+            self._hash.update(data)
+            self.count += data.count(b"\n")
+
+    def extend(self, other: "Statements") -> None:
+        self._pieces += other._pieces
+        self._hash.update(other._hash.digest())
+        self.count += other.count
+
+    @property
+    def digest(self) -> str:
+        return self._hash.hexdigest()[:32]
+
+    def texts(self) -> Iterator[str]:
+        for piece in self._pieces:
+            if isinstance(piece, str):
+                yield piece
+            else:
+                yield piece.spool.read(piece.start, piece.length).decode()
+
+    def __iter__(self) -> Iterator[Triple]:
+        for text in self.texts():
+            yield from ntriples.split(text)
+
+    def containing(self, needles: Iterable[str]) -> Iterator[Triple]:
+        """The triples whose text holds one of the needles; far quicker than splitting them all."""
+        for text in self.texts():
+            for needle in needles:
+                if needle in text:
+                    lines = [line + "\n" for line in text.split("\n") if needle in line]
+                    yield from ntriples.split("".join(lines))
