@@ -1,0 +1,1 @@
+"""Keeps the default graph equal to the sources plus what follows from them."""

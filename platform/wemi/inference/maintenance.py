@@ -1,0 +1,212 @@
+"""Apply a change to the sources, and bring the catalogue into line with the least work."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cache
+from itertools import chain, islice
+
+from wemi import ntriples
+from wemi.inference.schema import Schema
+from wemi.inference.support import unsupported
+from wemi.ntriples import TYPE, Triple
+from wemi.progress import Progress
+from wemi.store.change import Change
+from wemi.store.database import Database
+from wemi.store.respelling import stored_triple
+from wemi.store.snapshot import Draft
+from wemi.store.statements import Statements
+
+# Working triple by triple costs about ten times as much a triple as streaming does.
+SMALL_CHANGE = 10_000
+_SHARE_WORTH_A_REBUILD = 0.1
+_SHARE_WORTH_STREAMING = 0.02
+
+
+@dataclass
+class Outcome:
+    schema: Schema
+    # The size of each graph that the change touched and that still exists.
+    sizes: dict[str, int] = field(default_factory=dict)
+    # The triples that entered or left the catalogue; None where they were too many to list.
+    touched: list[Triple] | None = None
+
+
+def apply_change(
+    draft: Draft, change: Change, sizes: dict[str, int], progress: Progress, rebuild: bool = False
+) -> Outcome:
+    """`sizes` gives the present size of each existing graph that the change names."""
+    old, new = _schemas(draft.data, change)
+    budget = max(SMALL_CHANGE, int(draft.manifest.asserted * _SHARE_WORTH_A_REBUILD))
+    leaving = sum(sizes.get(graph, 0) for graph in change.dropped)
+    leaving += sum(map(len, change.removed.values()))
+    affected = [] if rebuild else list(islice(_affected(draft.data, old, new), budget + 1))
+    takes_back = leaving or old.axioms != new.axioms
+    edit = _Edit(draft, Outcome(new), progress)
+    if (
+        rebuild
+        or leaving + len(affected) > budget
+        or (takes_back and (old.extends_typing or new.extends_typing))
+    ):
+        edit.rebuild(change)
+    else:
+        edit.patch(change, sizes, old, affected)
+    return edit.outcome
+
+
+def stored_schema(data: Database) -> Schema:
+    return _schemas(data, Change())[0]
+
+
+def _schemas(data: Database, change: Change) -> tuple[Schema, Schema]:
+    """The schema before the change and after it."""
+
+    @cache
+    def lookup(p: str, o: str | None) -> list[tuple[Triple, str]]:
+        return list(data.asserted(None, p, o))
+
+    def stored(predicates: set[str], classes: set[str]) -> Iterator[tuple[Triple, str]]:
+        patterns = [(p, None) for p in predicates] + [(TYPE, c) for c in classes]
+        return chain.from_iterable(lookup(*pattern) for pattern in patterns)
+
+    def before(predicates: set[str], classes: set[str]) -> Iterator[Triple]:
+        return (triple for triple, _ in stored(predicates, classes))
+
+    def after(predicates: set[str], classes: set[str]) -> Iterator[Triple]:
+        for triple, graph in stored(predicates, classes):
+            if graph not in change.dropped and triple not in change.removed.get(graph, ()):
+                yield triple
+        if predicates or classes:
+            for statements in change.added.values():
+                yield from statements.containing(predicates | classes)
+
+    old, new = Schema.read(before), Schema.read(after)
+    return old, old if old.axioms == new.axioms else new
+
+
+def _affected(data: Database, old: Schema, new: Schema) -> Iterator[Triple]:
+    """The stored triples from which something else follows under the new schema."""
+    if old is new:
+        return
+    for p in old.properties | new.properties:
+        if p[0] == "<" and old.rule(p) != new.rule(p):
+            yield from (triple for triple, _ in data.asserted(None, p, None))
+    typing = list(new.typing_predicates())
+    for c in old.classes | new.classes:
+        if old.classes_above(c) != new.classes_above(c):
+            for p, turned in typing:
+                found = data.asserted(c, p, None) if turned else data.asserted(None, p, c)
+                yield from (triple for triple, _ in found)
+
+
+class _Edit:
+    def __init__(self, draft: Draft, outcome: Outcome, progress: Progress) -> None:
+        self.draft, self.outcome, self.progress = draft, outcome, progress
+        self.schema = outcome.schema
+
+    def rebuild(self, change: Change) -> None:
+        for graph, triples in change.removed.items():
+            self.draft.data.delete(triples, graph)
+        old = self.draft.swap_in_empty_data()
+        kept = [graph for graph in old.graphs() if graph not in change.dropped]
+        for graph in {*kept, *change.added}:
+            self.draft.data.create_graph(graph)
+        self.draft.data.insert(self.schema.hierarchy)
+        self._stream(
+            chain(((g, text) for g in kept for text in old.texts(g)), _texts(change.added))
+        )
+        self.draft.compact(self.draft.data)
+        self._recount(change.graphs - change.dropped | change.added.keys())
+
+    def patch(
+        self, change: Change, sizes: dict[str, int], old: Schema, affected: list[Triple]
+    ) -> None:
+        data, manifest = self.draft.data, self.draft.manifest
+        self.outcome.touched = []
+        self.outcome.sizes = {g: sizes.get(g, 0) for g in change.graphs}
+        removed, added = _difference(data, change)
+        doubtful, left = self._follow(old, affected), set()
+        for graph, triples in removed.items():
+            gone = data.delete(triples, graph)
+            self.outcome.sizes[graph] -= len(gone)
+            doubtful |= self._follow(old, gone)
+            left.update(gone)
+        for graph in change.dropped - change.added.keys():
+            data.drop_graph(graph)
+            del self.outcome.sizes[graph]
+        for graph in change.added:
+            data.create_graph(graph)
+
+        staying = (t for t in affected if t not in left or any(data.asserted(*t)))
+        implied = self._follow(self.schema, staying)
+        if old is not self.schema:
+            doubtful |= old.hierarchy - self.schema.hierarchy
+            implied |= self.schema.hierarchy - old.hierarchy
+        count = sum(statements.count for statements in added.values())
+        streams = count > max(SMALL_CHANGE, manifest.asserted * _SHARE_WORTH_STREAMING)
+        if streams:
+            self._stream(_texts(added))
+        else:
+            for graph, statements in added.items():
+                came = data.insert(map(stored_triple, statements), graph)
+                self.outcome.sizes[graph] += len(came)
+                implied |= self._follow(self.schema, came)
+        self._tally(data.insert(implied), +1)
+        lost = list(unsupported(doubtful - implied, self.schema, data))
+        if lost and any(triple[0] in self.schema.terms for triple in lost):
+            lost = [triple for triple in lost if triple not in self.schema.hierarchy]
+        self._tally(data.delete(lost), -1)
+        if streams:
+            if count > manifest.asserted * _SHARE_WORTH_A_REBUILD:
+                self.draft.compact(data)
+            self._recount(list(self.outcome.sizes))
+
+    @staticmethod
+    def _follow(schema: Schema, triples: Iterable[Triple]) -> set[Triple]:
+        return set(chain.from_iterable(map(schema.consequences, triples)))
+
+    def _stream(self, pieces: Iterable[tuple[str, str]]) -> None:
+        def quads() -> Iterator[str]:
+            done = 0
+            for graph, text in pieces:
+                triples = ntriples.split(text)
+                yield ntriples.in_graph(text, graph)
+                yield ntriples.join(self._follow(self.schema, triples))
+                done += len(triples)
+                self.progress(f"Storing and inferring: {done:,} triples")
+            self.progress("Writing indexes")
+
+        self.draft.data.insert_bulk(quads())
+
+    def _tally(self, triples: list[Triple], sign: int) -> None:
+        manifest = self.draft.manifest
+        manifest.catalogue += sign * len(triples)
+        for _, p, o in triples:
+            if p == TYPE:
+                manifest.classes[o] += sign
+        manifest.classes = +manifest.classes
+        if self.outcome.touched is not None:
+            self.outcome.touched += triples
+
+    def _recount(self, graphs: Iterable[str]) -> None:
+        data, manifest = self.draft.data, self.draft.manifest
+        manifest.catalogue, manifest.classes = data.size(None), data.class_sizes()
+        self.outcome.sizes = {graph: data.size(graph) for graph in graphs}
+        self.outcome.touched = None
+
+
+def _texts(added: dict[str, Statements]) -> Iterator[tuple[str, str]]:
+    return ((graph, text) for graph, statements in added.items() for text in statements.texts())
+
+
+def _difference(
+    data: Database, change: Change
+) -> tuple[dict[str, set[Triple]], dict[str, Statements]]:
+    """What to remove and add, leaving alone what a replaced graph keeps."""
+    removed, added = dict(change.removed), dict(change.added)
+    for graph in change.dropped:
+        removed[graph] = {triple for text in data.texts(graph) for triple in ntriples.split(text)}
+        if graph in added and 0 < added[graph].count <= 2 * len(removed[graph]):
+            wanted = set(map(stored_triple, added[graph]))
+            added[graph] = Statements(wanted - removed[graph])
+            removed[graph] -= wanted
+    return removed, added
