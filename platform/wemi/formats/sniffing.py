@@ -1,0 +1,62 @@
+"""Which format a document is in, judged by its first characters and then its extension."""
+
+import re
+
+from wemi.formats.names import EXTENSIONS
+from wemi.ntriples import RDF
+
+_SKIPPED = re.compile(r"(?:\s+|#[^\r\n]*)*+")
+_XML = re.compile(r"<(\?xml|\?[\w-]+\s|!--|!DOCTYPE\s|[\w:.-]+\s+[\w:.-]+\s*=\s*[\"'])", re.I)
+_HTML = re.compile(
+    r"(<\?xml[^>]*>|<!--.*?-->|\s)*+<(!DOCTYPE\s+html|html|head|body)[\s>]", re.I | re.S
+)
+_JSON = re.compile(r"""\{\s*("|\}\s*$)|\[\s*(\{|"|\d|\]\s*$)""")
+_NODE = r"(?:<[^<>\r\n]*>|_:\S+)"
+_OBJECT = rf'(?:{_NODE}|"(?:[^"\\\r\n]|\\.)*+"(?:@[\w-]+|\^\^<[^<>\s]*>)?)'
+_TRIPLE = rf"{_NODE}[ \t]*<[^<>\r\n]*>[ \t]*{_OBJECT}[ \t]*"
+_TURTLE = re.compile(
+    rf"@(prefix|base|version)\b|(prefix\s+[\w.-]*:|base)\s*<|(graph\s+)?({_NODE}\s*)?\{{\s*[<\[_]"
+    rf"|(<[^<>\s]*>|_:\S+|\[\s*\]|\[)\s*(<[^<>\s]*[:/#][^<>\s]*>|<[\w.-]+>\s*[<\"\[]|a\s+<)",
+    re.I,
+)
+
+
+def candidates(head: str, extension: str) -> list[str]:
+    """The formats to try, likeliest first. Empty where nothing says that this is RDF."""
+    promised = EXTENSIONS.get(extension)
+    start = head.lstrip()
+    if is_html(start):
+        return ["html"] if promised else []
+    if _XML.match(start):
+        return ["rdfxml"] if promised or RDF in head else []
+    if _JSON.match(start):
+        return ["jsonld"] if promised or re.search(r'"@(context|id|graph)"', head) else []
+    body = head[_end(_SKIPPED, head) :]
+    if re.match(rf"{_TRIPLE}{_NODE}[ \t]*\.", body):
+        return ["nquads"]
+    if promised in ("turtle", "ntriples", "nquads", "trig", "n3"):
+        return list(dict.fromkeys([promised, "trig"]))
+    if re.match(rf"{_TRIPLE}\.", body):
+        return ["trig", "nquads"]
+    return ["turtle", "trig", "n3"] if promised or _TURTLE.match(body) else []
+
+
+def last_resort(head: str) -> list[str]:
+    """For a file that has to be data: the parser whose complaint will say most."""
+    start = head.lstrip()
+    if is_html(start):
+        return ["html"]
+    if _JSON.match(start):
+        return ["jsonld"]
+    if _XML.match(start) or re.match(r"<([\w:.-]+)>.*</\1>", start, re.S):
+        return ["rdfxml"]
+    return ["turtle", "trig"]
+
+
+def is_html(start: str) -> bool:
+    return bool(_HTML.match(start))
+
+
+def _end(pattern: re.Pattern[str], text: str) -> int:
+    match = pattern.match(text)
+    return match.end() if match else 0
