@@ -1,0 +1,1 @@
+"""Named queries, users' queries and updates, and what it takes to run them safely."""

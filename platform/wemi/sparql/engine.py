@@ -1,0 +1,104 @@
+"""Run SPARQL on a snapshot. This is all that the read side of the catalogue needs."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple, Protocol
+
+import pyoxigraph as ox
+
+from wemi.bundled_files import internal_query
+from wemi.errors import QueryError
+from wemi.sparql.lexer import known_prefixes
+from wemi.store.snapshot import State
+
+Result = ox.QuerySolutions | ox.QueryBoolean | Iterable[ox.Triple]
+
+# SPARQL has no way to write a stored blank node, so this function makes one from its label.
+NODE_FUNCTION = "urn:wemi:function:node"
+# rdflib names the default graph so in every request.
+RDFLIB_DEFAULT = "urn:x-rdflib:default"
+
+
+class Dataset(NamedTuple):
+    """Graph IRIs. None leaves the choice to the query, and by default to the store."""
+
+    default: tuple[str, ...] | None = None
+    named: tuple[str, ...] | None = None
+
+    @classmethod
+    def of(cls, default: Iterable[str], named: Iterable[str]) -> "Dataset":
+        """As the protocol has it: once either part is given, the other is empty."""
+        default, named = tuple(dict.fromkeys(default)), tuple(dict.fromkeys(named))
+        for iri in default + named:
+            try:
+                ox.NamedNode(iri)
+            except ValueError as error:
+                raise QueryError(f"The graph name {iri!r} is not an IRI: {error}") from None
+        if not named and set(default) <= {RDFLIB_DEFAULT}:
+            return cls()
+        return cls(default, named)
+
+
+WHOLE_STORE = Dataset()
+
+
+class Engine(Protocol):
+    def execute(
+        self, text: str, dataset: Dataset = WHOLE_STORE, base: str | None = None
+    ) -> Result: ...
+
+
+class EmbeddedEngine:
+    def __init__(self, state: State) -> None:
+        self._state = state
+
+    def execute(self, text: str, dataset: Dataset = WHOLE_STORE, base: str | None = None) -> Result:
+        store = self._state.data.engine
+        default, named = _graphs(dataset.default), _graphs(dataset.named)
+        if default and len(default) > 1 and self._overlap(default):
+            store, default = _merged(store, default, named or []), [ox.DefaultGraph()]
+        functions: Any = {ox.NamedNode(NODE_FUNCTION): _node} if NODE_FUNCTION in text else None
+        return store.query(
+            text,
+            base_iri=base,
+            prefixes=known_prefixes(text),
+            default_graph=default,
+            named_graphs=named,
+            custom_functions=functions,
+        )
+
+    def _overlap(self, graphs: list[Any]) -> bool:
+        """The engine would count a triple once for each of these graphs that holds it."""
+
+        def size(graph: Any) -> float:
+            if isinstance(graph, ox.DefaultGraph):
+                return float("inf")
+            source = self._state.ledger.source(str(graph))
+            return source.triples if source else 0
+
+        ordered = sorted(graphs, key=size)
+        return any(
+            self._state.data.engine.query(
+                internal_query("sparql/overlap"), default_graph=graph, named_graphs=ordered[n + 1 :]
+            )
+            for n, graph in enumerate(ordered[:-1])
+        )
+
+
+def _graphs(iris: tuple[str, ...] | None) -> list[Any] | None:
+    if iris is None:
+        return None
+    return [ox.DefaultGraph() if iri == RDFLIB_DEFAULT else ox.NamedNode(iri) for iri in iris]
+
+
+def _merged(store: ox.Store, default: list[Any], named: list[Any]) -> ox.Store:
+    merged = ox.Store()
+    for graph in default:
+        found = store.quads_for_pattern(None, None, None, graph)
+        merged.bulk_extend(ox.Quad(*quad.triple) for quad in found)
+    for graph in named:
+        merged.bulk_extend(store.quads_for_pattern(None, None, None, graph))
+    return merged
+
+
+def _node(value: Any) -> Any:
+    return ox.BlankNode(value.value) if isinstance(value, ox.Literal) else value

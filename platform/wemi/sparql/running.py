@@ -1,0 +1,70 @@
+"""Run SPARQL that a user wrote: guarded, federated, and with errors that say what is wrong."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from wemi.errors import QueryError, RemoteError
+from wemi.sparql import guard
+from wemi.sparql.engine import WHOLE_STORE, Dataset, Engine, Result
+from wemi.sparql.federation import Federation
+from wemi.sparql.lexer import Syntax, resolve
+from wemi.sparql.relay import failure_in
+
+_UPDATES = {"INSERT", "DELETE", "WITH", "LOAD", "CLEAR", "DROP", "CREATE", "ADD", "COPY", "MOVE"}
+
+
+def run(
+    engine: Engine,
+    federation: Federation,
+    text: str,
+    dataset: Dataset = WHOLE_STORE,
+    base: str | None = None,
+) -> Result:
+    guard.check_depth(text)
+    safe = text
+    if dataset == WHOLE_STORE and len(re.findall("(?i)from", text)) > 1:
+        dataset = _own_dataset(Syntax(text), base)
+    if guard.mentions_service(text):
+        safe = federation.rewrite(
+            _query_syntax(text),
+            base,
+            lambda query: engine.execute(query, dataset, base),  # type: ignore[arg-type,return-value]
+        )
+    try:
+        return engine.execute(safe, dataset, base)
+    except SyntaxError as error:
+        guard.check_syntax(_query_syntax(text), base)
+        raise QueryError(f"Syntax error: {error.msg}") from None
+
+
+def _query_syntax(text: str) -> Syntax:
+    syntax = Syntax(text)
+    if syntax.form in _UPDATES:
+        raise QueryError(f"{syntax.form} starts an update, and this is the place for queries.")
+    return syntax
+
+
+def _own_dataset(syntax: Syntax, base: str | None) -> Dataset:
+    """Several FROM clauses are spelled out, so that their merge can count each triple once."""
+    clauses = list(syntax.dataset_clauses())
+    if sum(not named for named, _ in clauses) < 2:
+        return WHOLE_STORE
+    guard.check_syntax(syntax, base)
+    graphs = [(named, resolve(syntax.prologue, token, base)) for named, token in clauses]
+    return Dataset.of((g for named, g in graphs if not named), (g for named, g in graphs if named))
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    """Results are lazy, so this belongs around their use as well as around `run`."""
+    try:
+        yield
+    except (RuntimeError, OSError) as error:
+        if failure := failure_in(str(error)):
+            raise RemoteError(f"SERVICE failed. {failure}") from None
+        if isinstance(error, OSError):
+            raise
+        raise QueryError(f"The query cannot be evaluated: {error}") from None
+    except UnicodeError:
+        raise QueryError("The query holds a character that is not valid Unicode.") from None
