@@ -1,0 +1,54 @@
+"""Give back what was loaded."""
+
+from collections.abc import Iterator
+from itertools import chain
+from typing import Any
+
+from wemi import ntriples
+from wemi.bundled_files import internal_query
+from wemi.catalogue import built_in
+from wemi.errors import NotFoundError
+from wemi.formats.names import QUAD_FORMATS
+from wemi.formats.output import Sink, write_graph
+from wemi.inference.maintenance import stored_schema
+from wemi.inference.schema import Schema
+from wemi.store.ledger import DEFAULT_SOURCE, is_built_in
+from wemi.store.snapshot import State
+
+
+def export(state: State, graph: str | None, format: str, inferred: bool, sink: Sink) -> None:
+    """One graph is written as triples. A whole store keeps its graphs where the format has them."""
+    if graph and graph != DEFAULT_SOURCE and not state.ledger.source(graph):
+        raise NotFoundError(f"The graph {graph} does not exist.")
+    sources = [graph] if graph else sorted(g for g in state.data.graphs() if not is_built_in(g))
+    keeps_graphs = not graph and format in QUAD_FORMATS
+    texts: Iterator[str] = (
+        ntriples.in_graph(text, source if keeps_graphs else None)
+        for source in sources
+        for text in state.texts_as_loaded(source)
+    )
+    if inferred:
+        texts = chain(texts, _inferred_from(state, graph) if graph else _inferred(state))
+    if format in ("ntriples", "nquads"):
+        for text in texts:
+            sink.write(text.encode())
+    else:
+        write_graph(chain.from_iterable(map(ntriples.quads, texts)), format, sink)
+
+
+def _inferred(state: State) -> Iterator[str]:
+    """What follows from the sources, less what follows from the built-in graphs alone."""
+    given = list(chain.from_iterable(built_in.graphs().values()))
+    schema = Schema.read(lambda predicates, classes: given)
+    known = {ntriples.join([t]) for t in chain(schema.hierarchy, *map(schema.consequences, given))}
+    found: Any = state.data.engine.query(internal_query("catalogue/inferred"))
+    return (line for triple in found if (line := f"{triple} .\n") not in known)
+
+
+def _inferred_from(state: State, graph: str) -> Iterator[str]:
+    schema, seen = stored_schema(state.data), set()
+    for text in state.data.texts(graph):
+        for triple in chain.from_iterable(map(schema.consequences, ntriples.split(text))):
+            if triple not in seen and not any(state.data.match(*triple, graph)):
+                seen.add(triple)
+                yield ntriples.join([triple])

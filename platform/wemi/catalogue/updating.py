@@ -1,0 +1,109 @@
+"""Apply SPARQL Update to the sources. The default graph is derived, so nothing writes to it."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
+from typing import Any
+
+from wemi.catalogue.writer import Writer, refuse_built_in
+from wemi.errors import NotFoundError, QueryError
+from wemi.ntriples import Triple
+from wemi.sparql import running
+from wemi.sparql.engine import EmbeddedEngine
+from wemi.sparql.federation import Federation
+from wemi.sparql.update import Manage, Modify, instantiate, names_graph
+from wemi.store.change import Change
+from wemi.store.ledger import DEFAULT_SOURCE, is_built_in
+from wemi.store.statements import Statements
+
+# Makes a context that holds the work inside it to the limits of a query.
+Bounded = Callable[[], AbstractContextManager[object]]
+
+
+class Updater:
+    def __init__(
+        self, writer: Writer, federation: Federation, base: str | None, bounded: Bounded
+    ) -> None:
+        self.writer, self.federation, self.base, self.bounded = writer, federation, base, bounded
+
+    def apply(self, operation: Modify | Manage) -> None:
+        if isinstance(operation, Modify):
+            with self.bounded(), running.explained():
+                change = self._modify(operation)
+        else:
+            try:
+                change = self._manage(operation)
+            except QueryError:
+                if operation.silent:
+                    return
+                raise
+        if change.graphs:
+            self.writer.apply(change)
+
+    def _modify(self, operation: Modify) -> Change:
+        templates = operation.delete + operation.insert
+        refuse_built_in(names_graph(quad) or operation.graph for quad in templates)
+        draft = self.writer.draft
+        rows: Any = [None]
+        if operation.query:
+            engine = EmbeddedEngine(draft)
+            rows = running.run(
+                engine, self.federation, operation.query, operation.dataset, self.base
+            )
+        removed: defaultdict[str, set[Triple]] = defaultdict(set)
+        added: defaultdict[str, dict[Triple, None]] = defaultdict(dict)
+        for row in rows:
+            for triple, graph in instantiate(operation.delete, row):
+                for source in self._holders(triple, graph or operation.graph):
+                    removed[source].add(triple)
+            for triple, graph in instantiate(operation.insert, row):
+                added[graph or operation.graph or DEFAULT_SOURCE][triple] = None
+        return Change(removed=dict(removed), added={g: Statements(t) for g, t in added.items()})
+
+    def _holders(self, triple: Triple, graph: str | None) -> Iterable[str]:
+        """A delete that names no graph removes the triple from every source."""
+        holders = (found for _, found in self.writer.draft.data.asserted(*triple))
+        return [g for g in holders if graph in (None, g) and not is_built_in(g)]
+
+    def _manage(self, operation: Manage) -> Change:
+        writer, verb = self.writer, operation.verb
+        first, last = (
+            DEFAULT_SOURCE if graph == "DEFAULT" else graph
+            for graph in (operation.graphs[0], operation.graphs[-1])
+        )
+        if verb == "CREATE":
+            if writer.exists(first):
+                raise QueryError(f"The graph {first} exists already.")
+            return Change(added={first: Statements()})
+        if first in ("ALL", "NAMED"):
+            graphs = {g for g in writer.user_graphs() if first == "ALL" or g != DEFAULT_SOURCE}
+        elif writer.exists(first):
+            graphs = {first}
+        elif first == DEFAULT_SOURCE:
+            graphs = set()
+        else:
+            raise QueryError(f"The graph {first} does not exist.")
+        if verb == "DROP":
+            return Change(graphs)
+        if verb == "CLEAR":
+            return Change(graphs, added={g: Statements() for g in graphs - {DEFAULT_SOURCE}})
+        if first == last:
+            return Change()
+        copy = Statements()
+        for text in writer.draft.texts_as_loaded(first):
+            copy.append(text)
+        dropped = {"ADD": set(), "COPY": {last}, "MOVE": {first, last}}[verb]
+        return Change(dropped, added={last: copy})
+
+
+def put_graph(writer: Writer, graph: str, statements: Statements, replace: bool) -> bool:
+    """Replace a graph or add to it, and say whether it is new."""
+    is_new = not writer.exists(graph)
+    writer.apply(Change({graph} if replace else set(), added={graph: statements}))
+    return is_new
+
+
+def delete_graph(writer: Writer, graph: str) -> None:
+    if not writer.exists(graph) and graph != DEFAULT_SOURCE:
+        raise NotFoundError(f"The graph {graph} does not exist.")
+    writer.apply(Change({graph}))

@@ -1,0 +1,81 @@
+"""Changes to a draft: the sources, the catalogue and the ledger move together."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from wemi import ntriples
+from wemi.catalogue import built_in
+from wemi.errors import RefusedError
+from wemi.inference.maintenance import Outcome, apply_change
+from wemi.progress import Progress
+from wemi.store.change import Change
+from wemi.store.folder import now
+from wemi.store.ledger import BUILT_IN, DEFAULT_SOURCE, Source, is_built_in
+from wemi.store.snapshot import Draft
+
+
+def refuse_built_in(graphs: Iterable[str | None]) -> None:
+    for graph in graphs:
+        if graph and is_built_in(graph):
+            raise RefusedError(f"{graph} is built in, and follows the installed version.")
+
+
+class Writer:
+    def __init__(self, draft: Draft, progress: Progress) -> None:
+        self.draft, self.progress = draft, progress
+
+    def user_graphs(self) -> list[str]:
+        return [graph for graph in self.draft.data.graphs() if not is_built_in(graph)]
+
+    def exists(self, graph: str) -> bool:
+        return self.draft.ledger.source(graph) is not None
+
+    def apply(self, change: Change, records: Mapping[str, Source] | None = None) -> Outcome:
+        """`records` describe the graphs that come from files. Any other counts as edited."""
+        refuse_built_in(change.graphs)
+        return self._apply(change, records or {})
+
+    def install_built_ins(self) -> None:
+        manifest = self.draft.manifest
+        if manifest.built_with == built_in.digest():
+            return
+        if manifest.built_with:
+            self.progress("Updating the catalogue to the installed vocabulary")
+        added = built_in.graphs()
+        change = Change(set(filter(is_built_in, self.draft.data.graphs())), added=added)
+        records = {g: Source(g, ntriples.plain(g).removeprefix(BUILT_IN)) for g in added}
+        self._apply(change, records, rebuild=bool(manifest.built_with))
+        manifest.built_with = built_in.digest()
+
+    def _apply(
+        self, change: Change, records: Mapping[str, Source], rebuild: bool = False
+    ) -> Outcome:
+        draft, ledger = self.draft, self.draft.ledger
+        before = {graph: source for graph in change.graphs if (source := ledger.source(graph))}
+        change = Change(
+            change.dropped & before.keys(),
+            {g: triples for g, triples in change.removed.items() if g in before and triples},
+            change.added,
+        )
+        sizes = {graph: before[graph].triples for graph in change.graphs & before.keys()}
+        ledger.track_spellings(change, draft.data)
+        outcome = apply_change(draft, change, sizes, self.progress, rebuild)
+        ledger.forget(change.dropped - outcome.sizes.keys())
+        ledger.record(
+            [
+                replace(records.get(g) or _edited(g, before.get(g)), triples=size, modified=now())
+                for g, size in outcome.sizes.items()
+            ]
+        )
+        draft.manifest.asserted += _user_total(outcome.sizes) - _user_total(sizes)
+        draft.changed = draft.changed or bool(change.graphs)
+        return outcome
+
+
+def _edited(graph: str, before: Source | None) -> Source:
+    name = "default" if graph == DEFAULT_SOURCE else ntriples.plain(graph)
+    return replace(before or Source(graph, name), edited=True)
+
+
+def _user_total(sizes: dict[str, int]) -> int:
+    return sum(size for graph, size in sizes.items() if not is_built_in(graph))

@@ -1,0 +1,98 @@
+"""The commands that look after a store."""
+
+import json
+import sys
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+import click
+
+from wemi.cli.options import open_catalogue, option, resolve, settings
+from wemi.cli.terminal import print_table
+from wemi.progress import counted
+
+_json_flag = option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
+
+
+def _print_records(records: Sequence[Any], columns: list[str], as_json: bool) -> None:
+    if as_json:
+        click.echo(json.dumps([asdict(record) for record in records], indent=2))
+    else:
+        print_table(columns, ([getattr(record, c) for c in columns] for record in records))
+
+
+@click.command()
+@option("--all", "everything", is_flag=True, help="Include the built-in graphs.")
+@_json_flag
+@settings()
+def graphs(everything: bool, as_json: bool, **values: Any) -> None:
+    """List the sources."""
+    with open_catalogue(resolve(values)) as catalogue:
+        listed = [graph for graph in catalogue.graphs() if everything or not graph.built_in]
+    _print_records(listed, ["iri", "triples", "modified", "name"], as_json)
+
+
+@click.command()
+@click.argument("sources", nargs=-1, required=True, metavar="SOURCE...")
+@settings("keep_snapshots")
+def unload(sources: tuple[str, ...], **values: Any) -> None:
+    """Remove sources, given by graph IRI, path or name, and whatever followed from them."""
+    with open_catalogue(resolve(values)) as catalogue:
+        gone = catalogue.unload(*sources)
+    click.echo(f"Unloaded {counted(len(gone), 'graph')}. `wemi rollback` undoes this.")
+
+
+@click.command()
+@option("--graph", metavar="IRI", help="Only this source: its graph IRI, path or name.")
+@option("--format", metavar="F", help="Any format that loads.  [default: trig; turtle for a graph]")
+@option("--inferred", is_flag=True, help="Add what follows from the sources.")
+@settings()
+def export(graph: str | None, format: str | None, inferred: bool, **values: Any) -> None:
+    """Print what was loaded, graph by graph and term for term."""
+    with open_catalogue(resolve(values)) as catalogue:
+        catalogue.export(sys.stdout.buffer, graph=graph, format=format, inferred=inferred)
+        sys.stdout.buffer.flush()
+
+
+@click.command()
+@_json_flag
+@settings("keep_snapshots")
+def history(as_json: bool, **values: Any) -> None:
+    """List the snapshots that are kept. The first is current."""
+    with open_catalogue(resolve(values)) as catalogue:
+        versions = catalogue.history()
+    _print_records(versions, ["number", "created", "triples", "action"], as_json)
+
+
+@click.command()
+@click.argument("number", type=int, required=False)
+@settings("keep_snapshots")
+def rollback(number: int | None, **values: Any) -> None:
+    """Undo the last write, or go back to a snapshot that `wemi history` lists."""
+    with open_catalogue(resolve(values)) as catalogue:
+        number = catalogue.rollback(number)
+    click.echo(f"Rolled back to snapshot {number}.")
+
+
+@click.command()
+@click.argument("destination")
+@settings()
+def backup(destination: str, **values: Any) -> None:
+    """Copy the current snapshot into a new folder."""
+    with open_catalogue(resolve(values)) as catalogue:
+        catalogue.backup(destination)
+    click.echo(f"Backed up to {destination}.")
+
+
+@click.command()
+@click.argument("source", metavar="BACKUP")
+@settings("keep_snapshots")
+def restore(source: str, **values: Any) -> None:
+    """Make a backup's content current."""
+    with open_catalogue(resolve(values)) as catalogue:
+        catalogue.restore(source)
+    click.echo(f"Restored {source}.")
+
+
+COMMANDS = (graphs, unload, export, history, rollback, backup, restore)

@@ -1,0 +1,74 @@
+"""Options, each with its environment variable, and the catalogue that they describe."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+from click.core import ParameterSource
+
+from wemi.cli.terminal import StatusLine
+from wemi.settings import Settings
+
+if TYPE_CHECKING:
+    from wemi.catalogue import Catalogue
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+_FIELDS = {field.name: field for field in fields(Settings)}
+ALL_SETTINGS = tuple(_FIELDS)
+FEDERATION_SETTINGS = ("allow_service", "service_timeout", "service_size")
+
+
+def option(flag: str, *names: str, **details: Any) -> Callable[[_Command], _Command]:
+    variable = "WEMI_" + flag.removeprefix("--").replace("-", "_").upper()
+    return click.option(flag, *names, envvar=variable, **details)
+
+
+def settings(*names: str) -> Callable[[_Command], _Command]:
+    """Add the options for these settings, and for the store."""
+
+    def decorate(command: _Command) -> _Command:
+        for name in reversed(dict.fromkeys(("store", *names))):
+            command = _setting_option(name)(command)
+        return command
+
+    return decorate
+
+
+def _setting_option(name: str) -> Callable[[_Command], _Command]:
+    default, about = _FIELDS[name].default, _FIELDS[name].metadata
+    details: dict[str, Any] = {"default": default, "metavar": about["metavar"]}
+    if isinstance(default, bool):
+        details = {"is_flag": True}
+    elif isinstance(default, int):
+        details["type"] = click.IntRange(about.get("minimum", 1))
+    elif isinstance(default, float):
+        details["type"] = click.FloatRange(0, 1e6, min_open=True)
+    elif isinstance(default, tuple):
+        details["multiple"] = True
+    flag = "--" + name.replace("_", "-")
+    return option(flag, help=about["help"], show_default=bool(default), **details)
+
+
+def resolve(values: dict[str, Any]) -> Settings:
+    context = click.get_current_context()
+    if context.obj and context.get_parameter_source("store") != ParameterSource.COMMANDLINE:
+        values = {**values, "store": context.obj}
+    return Settings(**values)
+
+
+@contextmanager
+def open_catalogue(settings: Settings) -> Iterator["Catalogue"]:
+    from wemi.catalogue import Catalogue
+
+    with StatusLine() as status, Catalogue.configured(settings, status) as catalogue:
+        yield catalogue
+
+
+def pairs(entries: tuple[str, ...], flag: str, last_sign: bool = False) -> list[tuple[str, str]]:
+    split = [entry.rpartition("=") if last_sign else entry.partition("=") for entry in entries]
+    for name, sign, value in split:
+        if not sign:
+            raise click.BadParameter(f"{name or value!r} has no = in it.", param_hint=flag)
+    return [(name, value) for name, _, value in split]

@@ -1,0 +1,39 @@
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from wemi.bundled_files import DATA
+from wemi.cli.options import ALL_SETTINGS, open_catalogue, option, resolve, settings
+
+
+@click.command()
+@click.argument("paths", nargs=-1, metavar="[PATH]...")
+@option("--demo", is_flag=True, help="Serve the examples, from a store of their own.")
+@settings(*ALL_SETTINGS)
+def serve(paths: tuple[str, ...], demo: bool, **values: Any) -> None:
+    """Serve the SPARQL endpoint and the pages, after loading any paths given."""
+    from wemi.web import launch
+
+    chosen = resolve(values)
+    if demo:
+        if paths:
+            raise click.UsageError("--demo serves the examples alone. Leave out the paths.")
+        cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+        chosen = replace(chosen, store=str(cache / "wemi" / "demo"))
+    launch.check(chosen)
+    with open_catalogue(chosen) as catalogue:
+        report = catalogue.load(*paths) if paths else None
+        if demo:
+            wanted = catalogue.load(DATA / "examples").graphs
+            others = [g.iri for g in catalogue.graphs() if not g.built_in and g.iri not in wanted]
+            if others:
+                catalogue.unload(*others)
+        if catalogue.folder.current_id() is None:
+            catalogue.prepare()
+        catalogue.view()
+    if report:
+        click.echo(report, err=True)
+    launch.become_server(chosen)
