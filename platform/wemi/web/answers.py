@@ -1,0 +1,75 @@
+"""Turn a worker's messages into an HTTP response."""
+
+import io
+import re
+from collections.abc import Callable, Generator, Iterator
+from typing import Any
+
+from flask import Response, abort, request
+
+from wemi.errors import FormatError, WemiError
+from wemi.formats import output
+from wemi.web import negotiation
+from wemi.web.pool import ClientGoneError, Message
+from wemi.web.site import site
+
+_SEND_TIMEOUT_SECONDS = 60
+# A text with one of these may answer differently on the same snapshot.
+_VOLATILE = re.compile(r"service|(now|rand|uuid|bnode)\s*[(#]", re.I)
+
+
+def from_worker(job: Callable[..., None], **arguments: Any) -> tuple[Response, dict[str, Any]]:
+    """The job's answer as a response, and the facts that it reported."""
+    client = request.environ.get("gunicorn.socket")
+    messages = site().pool.run(job, arguments, client)
+    last, facts, data = next(messages)
+    content_type = negotiation.content_type(facts["format"], facts["table"])
+    if last:
+        messages.close()
+        response = Response(data, content_type=content_type)
+    else:
+        if client:
+            client.settimeout(_SEND_TIMEOUT_SECONDS)
+        response = Response(_stream(data, messages), content_type=content_type)
+        response.call_on_close(messages.close)
+    if facts["format"] == "spreadsheet":
+        response.headers["Content-Disposition"] = 'attachment; filename="results.csv"'
+    return response, facts
+
+
+def _stream(first: bytes, messages: Generator[Message, None, None]) -> Iterator[bytes]:
+    yield first
+    try:
+        for _, _, data in messages:
+            yield data
+    except ClientGoneError:
+        raise ConnectionResetError(104, "The client hung up") from None
+    except WemiError as error:
+        # The status has been sent. So spoil the syntax, and leave the transfer unfinished.
+        yield f'\n\n"<< ERROR: this answer is incomplete. {error}\n'.encode()
+        raise ConnectionResetError(104, str(error)) from None
+
+
+def write(job: Callable[..., None], **arguments: Any) -> dict[str, Any]:
+    """Run a job that changes the store. It finishes even if the client leaves."""
+    *_, (_, facts, _) = site().pool.run(job, arguments, None)
+    return facts
+
+
+def graph_response(produce: Callable[[], Any]) -> Response:
+    """A small graph, made in this process, in the first acceptable format that can hold it."""
+    refusal = "The Accept header allows no RDF format. Ask for text/turtle."
+    for format in negotiation.formats().graphs:
+        body = io.BytesIO()
+        try:
+            output.write_graph(produce(), format, body)
+        except FormatError as error:
+            refusal = str(error)
+        else:
+            return Response(body.getvalue(), content_type=negotiation.content_type(format, False))
+    abort(406, refusal)
+
+
+def never_cache_if_volatile(response: Response, query: str) -> None:
+    if _VOLATILE.search(query):
+        response.headers["Cache-Control"] = "no-store"

@@ -1,0 +1,55 @@
+"""The application factory."""
+
+import re
+from wsgiref.types import WSGIApplication
+
+from flask import Flask, abort, request
+from werkzeug.middleware.proxy_fix import ProxyFix
+
+from wemi.bundled_files import TEMPLATES
+from wemi.catalogue import Catalogue
+from wemi.settings import Settings
+from wemi.web import (
+    access,
+    arguments,
+    descriptions,
+    errors,
+    graph_store,
+    pages,
+    queries,
+    sparql,
+    transport,
+)
+from wemi.web.pool import Pool
+from wemi.web.site import Site
+
+
+def create_app(settings: Settings) -> Flask:
+    app = Flask("wemi", template_folder=TEMPLATES, static_folder=TEMPLATES / "static")
+    catalogue = Catalogue.configured(settings)
+    app.extensions["wemi"] = Site(settings, catalogue, Pool(settings))
+    app.config["MAX_CONTENT_LENGTH"] = settings.query_size << 20
+    for module in (sparql, graph_store, queries, descriptions):
+        app.register_blueprint(module.blueprint)
+    pages.register(app)
+    errors.register(app)
+    app.before_request(_check_request)
+    app.after_request(access.add_headers)
+    app.after_request(transport.compress)
+
+    wsgi: WSGIApplication = transport.Caching(app.wsgi_app, catalogue.folder.current_id)
+    if prefix := settings.path_prefix.rstrip("/"):
+        wsgi = transport.under_prefix(wsgi, prefix)
+    if count := settings.proxies:
+        wsgi = ProxyFix(wsgi, x_for=count, x_proto=1, x_host=1, x_port=1, x_prefix=1)
+    app.wsgi_app = wsgi  # type: ignore[method-assign,assignment]
+    return app
+
+
+def _check_request() -> None:
+    # Both end up in IRIs and links.
+    if not re.fullmatch(r"([\w.-]+|\[[0-9a-f:.]+\])(:\d+)?", request.host, re.A | re.I):
+        abort(400, "The Host header is not a host name.")
+    if not re.fullmatch(r"(/[\w.~-]+)*", request.script_root, re.A):
+        abort(400, "The forwarded prefix is not a plain path.")
+    arguments.check_encoded(request.query_string)

@@ -1,0 +1,91 @@
+"""The SPARQL 1.1 Graph Store Protocol."""
+
+import tempfile
+import uuid
+from contextlib import ExitStack
+from typing import IO
+
+from flask import Blueprint, Response, abort, request, url_for
+from werkzeug.exceptions import RequestEntityTooLarge
+
+from wemi import ntriples
+from wemi.formats.names import RDF_MEDIA_TYPES
+from wemi.store.ledger import DEFAULT_SOURCE
+from wemi.web import access, addresses, answers, arguments, jobs, negotiation
+from wemi.web.site import site
+
+blueprint = Blueprint("graph_store", __name__)
+
+_METHODS = ["GET", "PUT", "POST", "DELETE"]
+# These say nothing of the format, so the content decides.
+_VAGUE = {"", "text/plain", "application/octet-stream", "application/gzip", "application/x-gzip"}
+
+
+@blueprint.route("/store", methods=_METHODS, strict_slashes=False)
+@blueprint.route("/store/<path:name>", methods=_METHODS, merge_slashes=False)
+def graph(name: str | None = None) -> Response:
+    if request.method in ("GET", "HEAD"):
+        formats = negotiation.formats().graphs
+        return answers.from_worker(jobs.get_graph, graph=_target(name), formats=formats)[0]
+    access.require_token()
+    if request.method == "DELETE":
+        answers.write(jobs.delete_graph, graph=_target(name))
+        return Response(status=204)
+    if request.method == "POST" and not (name or request.args.keys() & {"graph", "default"}):
+        target = ntriples.resource(url_for(".graph", name=uuid.uuid4(), _external=True))
+    else:
+        target = _target(name)
+    base = request.base_url if target == DEFAULT_SOURCE else ntriples.plain(target)
+    with ExitStack() as files:
+        facts = answers.write(
+            jobs.put_graph,
+            graph=target,
+            uploads=_uploads(files),
+            base=base,
+            replace=request.method == "PUT",
+        )
+    if facts["created"] and target != DEFAULT_SOURCE:
+        return Response(status=201, headers={"Location": ntriples.plain(target)})
+    return Response(status=204)
+
+
+def _target(name: str | None) -> str:
+    named = request.args.getlist("graph")
+    if len(named) + ("default" in request.args) + bool(name) != 1:
+        abort(400, "Name one graph, with ?graph=IRI or ?default.")
+    if name:
+        return ntriples.resource(request.root_url + addresses.raw_path())
+    return ntriples.resource(named[0]) if named else DEFAULT_SOURCE
+
+
+def _uploads(files: ExitStack) -> list[jobs.Upload]:
+    megabytes = site().settings.upload_size
+    arguments.limit_body(megabytes, "--upload-size")
+    if request.mimetype != "multipart/form-data":
+        charset = request.mimetype_params.get("charset")
+        return [_save(files, request.stream, "the request", request.mimetype, charset)]
+    parts = [part for _, part in request.files.items(multi=True)]
+    if request.form or not parts:
+        abort(400, "Each part of the form must be a file, with a file name.")
+    return [
+        _save(files, p.stream, p.filename or "a part", p.mimetype, p.mimetype_params.get("charset"))
+        for p in parts
+    ]
+
+
+def _save(
+    files: ExitStack, stream: IO[bytes], name: str, media_type: str, charset: str | None
+) -> jobs.Upload:
+    known = (format for format, types in RDF_MEDIA_TYPES.items() if media_type in types)
+    format = None if media_type in _VAGUE else next(known, "")
+    if format == "":
+        abort(415, f"{media_type} is not an RDF format. Give a Content-Type such as text/turtle.")
+    file = files.enter_context(tempfile.NamedTemporaryFile(prefix="wemi-upload-"))  # noqa: SIM115
+    megabytes = site().settings.upload_size
+    try:
+        while piece := stream.read(1 << 20):
+            file.write(piece)
+    except RequestEntityTooLarge:
+        raise arguments.too_large(megabytes, "--upload-size") from None
+    file.flush()
+    return jobs.Upload(file.name, name, format, charset)

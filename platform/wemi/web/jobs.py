@@ -1,0 +1,131 @@
+"""What workers do. Each job takes a Reply, and arguments that can be pickled."""
+
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+from secrets import token_hex
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from wemi.catalogue import exporting, updating
+from wemi.errors import FormatError, InputError
+from wemi.formats import output
+from wemi.formats.inputs import MAX_EXPANSION, Place, open_stream
+from wemi.formats.reader import Reader, ReadOptions
+from wemi.sparql import paging, running
+from wemi.sparql.engine import Dataset, Result
+from wemi.store.statements import Statements
+
+if TYPE_CHECKING:
+    from wemi.web.worker import Reply
+
+DOWNLOAD_TIME_FACTOR = 20
+
+
+class Formats(NamedTuple):
+    """What the client accepts for each kind of result, best first."""
+
+    tables: list[str]
+    graphs: list[str]
+
+
+class Upload(NamedTuple):
+    path: str
+    name: str
+    format: str | None
+    encoding: str | None
+
+
+def query(
+    reply: "Reply",
+    text: str,
+    dataset: Dataset,
+    base: str,
+    formats: Formats,
+    limit: int | None = None,
+    offset: int = 0,
+) -> None:
+    view = reply.catalogue.view()
+    _answer(reply, lambda: paging.page(view.run(text, dataset, base), limit, offset), formats)
+
+
+def named_query(
+    reply: "Reply",
+    name: str,
+    arguments: dict[str, Any],
+    formats: Formats,
+    limit: int | None,
+    offset: int,
+) -> None:
+    view = reply.catalogue.view()
+    named = view.library[name]
+    _answer(reply, lambda: paging.page(view.run_named(named, arguments), limit, offset), formats)
+
+
+def _answer(reply: "Reply", run: Callable[[], tuple[Result, bool]], formats: Formats) -> None:
+    reply.catalogue.view().open()
+    with reply.bounded(), running.explained():
+        result, reply.facts["more"] = run()
+        fresh = [result]
+        reply.facts["table"] = is_table = output.is_table(result)
+        _write_first_that_fits(
+            reply,
+            formats.tables if is_table else formats.graphs,
+            lambda format: output.write_result(fresh.pop() if fresh else run()[0], format, reply),
+        )
+
+
+def _write_first_that_fits(
+    reply: "Reply", formats: list[str], write: Callable[[str], None]
+) -> None:
+    kinds = (
+        "JSON, XML, CSV or TSV" if reply.facts["table"] else "Turtle, N-Triples, JSON-LD or RDF/XML"
+    )
+    refusal = FormatError(f"The Accept header allows no format for this answer. Ask for {kinds}.")
+    for format in formats:
+        reply.facts["format"] = format
+        try:
+            return write(format)
+        except FormatError as error:
+            if reply.started:
+                raise
+            reply.start_again()
+            refusal = error
+    raise refusal
+
+
+def get_graph(reply: "Reply", graph: str, formats: list[str]) -> None:
+    view = reply.catalogue.view()
+    view.open()
+    reply.facts["table"] = False
+    with reply.bounded(DOWNLOAD_TIME_FACTOR):
+        _write_first_that_fits(
+            reply, formats, lambda f: exporting.export(view.snapshot, graph, f, False, reply)
+        )
+
+
+def update(reply: "Reply", text: str, using: Dataset, base: str) -> None:
+    reply.catalogue.apply_update(text, using, base, reply.bounded)
+
+
+def put_graph(reply: "Reply", graph: str, uploads: list[Upload], base: str, replace: bool) -> None:
+    catalogue, statements = reply.catalogue, Statements()
+    with closing(Reader(ReadOptions(), catalogue.folder.scratch())) as reader:
+        for upload in uploads:
+            reader.options = ReadOptions(
+                base=base, format=upload.format, encoding=upload.encoding, salt=token_hex(8)
+            )
+            with Path(upload.path).open("rb") as file, reply.bounded(DOWNLOAD_TIME_FACTOR):
+                reader.read(open_stream(Place(upload.name, None), file, MAX_EXPANSION))
+        for part in reader.parts:
+            if part.shared and part.graph != graph:
+                raise InputError(
+                    f"The data names the graph {part.graph}. Send one graph's triples."
+                )
+            statements.extend(part.statements)
+        with catalogue.writing("upload") as writer:
+            reply.facts["created"] = updating.put_graph(writer, graph, statements, replace)
+
+
+def delete_graph(reply: "Reply", graph: str) -> None:
+    with reply.catalogue.writing("delete graph") as writer:
+        updating.delete_graph(writer, graph)

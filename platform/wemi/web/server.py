@@ -1,0 +1,54 @@
+"""The application under gunicorn."""
+
+import sys
+from typing import Any
+
+import gunicorn.http.message
+from flask import Flask
+from gunicorn.app.base import BaseApplication
+
+from wemi.settings import Settings
+from wemi.web import launch
+from wemi.web.app import create_app
+from wemi.web.pool import MAX_RUNNING, MAX_WAITING
+
+MAX_URL_BYTES = 2 << 20
+_THREADS_FOR_PAGES = 8
+
+
+class _Server(BaseApplication):  # type: ignore[misc]
+    def __init__(self, settings: Settings) -> None:
+        self.settings, self.application = settings, create_app(settings)
+        super().__init__()
+
+    def load_config(self) -> None:
+        # Clients send long queries by GET. gunicorn offers 8 KB or no limit at all.
+        gunicorn.http.message.MAX_REQUEST_LINE = MAX_URL_BYTES
+        options = {
+            "bind": self.settings.bind,
+            "workers": self.settings.workers,
+            "worker_class": "gthread",
+            "threads": MAX_RUNNING + MAX_WAITING + _THREADS_FOR_PAGES,
+            "limit_request_line": MAX_URL_BYTES,
+            "keepalive": 15,
+            "loglevel": "warning",
+            # Whether forwarded headers count is for --proxies to say.
+            "forwarded_allow_ips": "",
+            "control_socket_disable": True,
+            "when_ready": self._announce,
+        }
+        for name, value in options.items():
+            if name in self.cfg.settings:
+                self.cfg.set(name, value)
+
+    def load(self) -> Flask:
+        return self.application
+
+    def _announce(self, arbiter: Any) -> None:
+        address = f"{arbiter.LISTENERS[0]}{self.settings.path_prefix.rstrip('/')}/"
+        access = "writes need the token" if self.settings.token else "read-only"
+        print(f"Serving {self.settings.store} at {address} ({access})", file=sys.stderr, flush=True)
+
+
+if __name__ == "__main__":
+    _Server(launch.inherited_settings()).run()

@@ -1,0 +1,30 @@
+"""What the views of one web process share."""
+
+from dataclasses import dataclass
+
+from flask import current_app, g
+
+from wemi.catalogue import Catalogue
+from wemi.catalogue.view import View
+from wemi.settings import Settings
+from wemi.web.pool import Pool
+
+
+@dataclass(frozen=True)
+class Site:
+    settings: Settings
+    catalogue: Catalogue
+    pool: Pool
+
+
+def site() -> Site:
+    found: Site = current_app.extensions["wemi"]
+    return found
+
+
+def view() -> View:
+    """One snapshot for the whole request."""
+    if "view" not in g:
+        g.view = site().catalogue.view()
+    found: View = g.view
+    return found

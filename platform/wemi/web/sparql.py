@@ -1,0 +1,64 @@
+"""The SPARQL 1.1 Protocol."""
+
+from flask import Blueprint, Response, abort, request
+
+from wemi.sparql.engine import Dataset
+from wemi.web import access, answers, arguments, descriptions, jobs, negotiation
+from wemi.web.site import site
+
+blueprint = Blueprint("sparql", __name__)
+
+
+@blueprint.route("/sparql", methods=["GET", "POST"], strict_slashes=False)
+def query() -> Response:
+    text = _operation("query", site().settings.query_size, "--query-size")
+    if text is None:
+        if "update" in request.values or request.method == "POST":
+            abort(400, "Send a query in the parameter `query`. Updates go to /update, by POST.")
+        return answers.graph_response(descriptions.service_description)
+    response, _ = answers.from_worker(
+        jobs.query,
+        text=text,
+        dataset=_dataset("default-graph-uri", "named-graph-uri"),
+        base=request.base_url,
+        formats=negotiation.formats(),
+    )
+    answers.never_cache_if_volatile(response, text)
+    return response
+
+
+@blueprint.post("/update", strict_slashes=False)
+def update() -> Response:
+    access.require_token()
+    text = _operation("update", site().settings.upload_size, "--upload-size")
+    if text is None:
+        abort(400, "Send an update in the parameter `update`.")
+    using = _dataset("using-graph-uri", "using-named-graph-uri")
+    answers.write(jobs.update, text=text, using=using, base=request.base_url)
+    return Response(status=204)
+
+
+def _operation(name: str, megabytes: int, flag: str) -> str | None:
+    """The one query or update of the request, however it was sent."""
+    direct = []
+    if request.method == "POST":
+        if request.mimetype not in (arguments.FORM, f"application/sparql-{name}"):
+            abort(415, f"Send {arguments.FORM} or application/sparql-{name}.")
+        if request.mimetype_params.get("charset", "utf-8").lower() not in ("utf-8", "utf8"):
+            abort(415, "The request must be in UTF-8.")
+        body = arguments.read_body(megabytes, flag)
+        if request.mimetype == arguments.FORM:
+            arguments.check_encoded(body)
+        else:
+            direct = [arguments.utf8(body)]
+    texts = direct + request.values.getlist(name)
+    if len(texts) > 1:
+        abort(400, f"Send one {name} at a time.")
+    if texts and len(texts[0]) > megabytes << 20:
+        raise arguments.too_large(megabytes, flag)
+    return texts[0] if texts else None
+
+
+def _dataset(default: str, named: str) -> Dataset:
+    """Forms send an empty value for a field that was left blank."""
+    return Dataset.of(*(filter(None, request.values.getlist(name)) for name in (default, named)))

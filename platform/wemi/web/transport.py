@@ -1,0 +1,127 @@
+"""What happens around every response: the path prefix, entity tags, the cache and gzip."""
+
+import hashlib
+import secrets
+import threading
+import zlib
+from collections import OrderedDict
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+
+from flask import Response, request
+
+CACHE_BYTES = 64 << 20
+_LARGEST_CACHED = 1 << 20
+_SMALLEST_COMPRESSED = 1024
+_VARY = "Accept, Accept-Encoding, Accept-Language"
+_REQUEST_PARTS = (
+    "wsgi.url_scheme",
+    "HTTP_HOST",
+    "SCRIPT_NAME",
+    "PATH_INFO",
+    "RAW_URI",
+    "QUERY_STRING",
+    "HTTP_ACCEPT",
+    "HTTP_ACCEPT_ENCODING",
+    "HTTP_ACCEPT_LANGUAGE",
+    "HTTP_ACCESS_CONTROL_REQUEST_METHOD",
+)
+_Headers = list[tuple[str, str]]
+
+
+def under_prefix(app: WSGIApplication, prefix: str) -> WSGIApplication:
+    """Works whether or not the proxy in front strips the prefix."""
+
+    def prefixed(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        path = environ["PATH_INFO"]
+        if path == prefix or path.startswith(prefix + "/"):
+            environ["PATH_INFO"] = path.removeprefix(prefix) or "/"
+        environ["SCRIPT_NAME"] = prefix
+        return app(environ, start_response)
+
+    return prefixed
+
+
+class Caching:
+    """A snapshot never changes, so it and the request fix the answer before any work is done."""
+
+    def __init__(self, app: WSGIApplication, version: Callable[[], str | None]) -> None:
+        self._app, self._version = app, version
+        # Settings, templates and queries may differ after a restart.
+        self._run = secrets.token_hex(8)
+        self._entries: OrderedDict[str, tuple[_Headers, bytes]] = OrderedDict()
+        self._size = 0
+        self._lock = threading.Lock()
+
+    def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        method = environ["REQUEST_METHOD"]
+        if method not in ("GET", "HEAD") or not (version := self._version()):
+            return self._app(environ, start_response)
+        parts = "\n".join([self._run, version, *[environ.get(name, "") for name in _REQUEST_PARTS]])
+        tag = f'"{hashlib.blake2b(parts.encode(errors="replace"), digest_size=16).hexdigest()}"'
+        validators = [("ETag", tag), ("Vary", _VARY), ("Cache-Control", "no-cache")]
+        if tag in environ.get("HTTP_IF_NONE_MATCH", ""):
+            start_response("304 Not Modified", [*validators, ("Access-Control-Allow-Origin", "*")])
+            return []
+        if entry := self._recall(tag):
+            start_response("200 OK", entry[0])
+            return [entry[1]] if method == "GET" else []
+        keep: _Headers = []
+
+        def start(status: str, headers: _Headers, *error: Any) -> Any:
+            known = dict(headers)
+            if status.startswith("200") and "Cache-Control" not in known:
+                headers = [header for header in headers if header[0] != "Vary"] + validators
+                if method == "GET" and 0 < int(known.get("Content-Length", 0)) <= _LARGEST_CACHED:
+                    keep.extend(headers)
+            return start_response(status, headers, *error)
+
+        pieces = self._app(environ, start)
+        if not keep:
+            return pieces
+        try:
+            body = b"".join(pieces)
+        finally:
+            getattr(pieces, "close", list)()
+        self._remember(tag, keep, body)
+        return [body]
+
+    def _recall(self, tag: str) -> tuple[_Headers, bytes] | None:
+        with self._lock:
+            if entry := self._entries.get(tag):
+                self._entries.move_to_end(tag)
+            return entry
+
+    def _remember(self, tag: str, headers: _Headers, body: bytes) -> None:
+        with self._lock:
+            if tag not in self._entries:
+                self._entries[tag] = (headers, body)
+                self._size += _weight(headers, body)
+            while self._size > CACHE_BYTES:
+                self._size -= _weight(*self._entries.popitem(last=False)[1])
+
+
+def _weight(headers: _Headers, body: bytes) -> int:
+    return len(body) + sum(200 + len(value) for _, value in headers)
+
+
+def compress(response: Response) -> Response:
+    response.headers["Vary"] = _VARY
+    small = not response.is_streamed and (response.content_length or 0) < _SMALLEST_COMPRESSED
+    if small or response.status_code != 200 or not request.accept_encodings["gzip"]:
+        return response
+    response.headers["Content-Encoding"] = "gzip"
+    if response.is_streamed and response.content_length is None:
+        response.response = _gzip(response.iter_encoded())
+    else:
+        response.direct_passthrough = False
+        response.set_data(zlib.compress(response.get_data(), 1, wbits=31))
+    return response
+
+
+def _gzip(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    compressor = zlib.compressobj(1, wbits=31)
+    for piece in pieces:
+        yield compressor.compress(piece) + compressor.flush(zlib.Z_SYNC_FLUSH)
+    yield compressor.flush()

@@ -1,0 +1,117 @@
+"""A process that runs users' SPARQL. The engine cannot be stopped, but a process can.
+
+The operating system enforces the limits: an alarm with no handler ends the process at the time
+limit, and an allocation past the memory limit aborts it.
+"""
+
+import os
+import resource
+import select
+import signal
+import socket
+import sys
+import threading
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from wemi.catalogue import Catalogue
+from wemi.errors import WemiError
+from wemi.web import channel, launch
+
+# An answer is held back up to this size, so that most failures still get a proper status.
+HELD_BACK_BYTES = 1 << 20
+# The engine recurses over long chains of UNION or ||.
+_STACK_BYTES = 256 << 20
+
+
+class Reply:
+    """What a job is given to answer with."""
+
+    def __init__(self, peer: socket.socket, catalogue: Catalogue) -> None:
+        self._peer, self.catalogue = peer, catalogue
+        self.facts: dict[str, Any] = {}
+        self.started = False
+        self._buffer = bytearray()
+
+    def write(self, data: bytes) -> None:
+        self._buffer += data
+        if len(self._buffer) >= HELD_BACK_BYTES:
+            self.send("part")
+
+    def start_again(self) -> None:
+        self._buffer.clear()
+
+    def send(self, kind: str) -> None:
+        channel.send(self._peer, kind, self.facts, bytes(self._buffer))
+        self._buffer.clear()
+        self.started = True
+
+    @contextmanager
+    def bounded(self, time_factor: int = 1) -> Iterator[None]:
+        settings = self.catalogue.settings
+        usual = resource.getrlimit(resource.RLIMIT_DATA)
+        with suppress(OSError, ValueError):
+            cap = _memory()[0] + (settings.query_memory << 20)
+            resource.setrlimit(resource.RLIMIT_DATA, (cap, usual[1]))
+        signal.setitimer(signal.ITIMER_REAL, settings.query_timeout * time_factor)
+        try:
+            yield
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            resource.setrlimit(resource.RLIMIT_DATA, usual)
+
+
+def _memory() -> tuple[int, int]:
+    """The bytes reserved for data, and the bytes resident. Only Linux tells."""
+    with open("/proc/self/statm", "rb", buffering=0) as statm:
+        pages = statm.read().split()
+    return int(pages[5]) * resource.getpagesize(), int(pages[1]) * resource.getpagesize()
+
+
+def _serve(peer: socket.socket, catalogue: Catalogue) -> None:
+    while True:
+        job, arguments = channel.receive(peer)
+        reply = Reply(peer, catalogue)
+        try:
+            job(reply, **arguments)
+        except WemiError as error:
+            channel.send(peer, "error", error, b"")
+        except MemoryError:
+            os.abort()
+        else:
+            with suppress(OSError):
+                # The allocator seldom gives memory back, so a worker that has grown is replaced.
+                reply.facts["spent"] = _memory()[1] > 512 << 20
+            reply.send("end")
+
+
+def _serve_until_gone(peer: socket.socket, catalogue: Catalogue) -> None:
+    try:
+        _serve(peer, catalogue)
+    except (EOFError, ConnectionError):
+        os._exit(0)
+    except BaseException:
+        traceback.print_exc()
+        os._exit(1)
+
+
+def main() -> None:
+    peer = socket.socket(fileno=int(sys.argv[1]))
+    catalogue = Catalogue.configured(launch.inherited_settings())
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    signal.signal(signal.SIGALRM, signal.SIG_DFL)
+    # Pages come first when the processors are busy.
+    os.nice(5)
+    threading.stack_size(_STACK_BYTES)
+    threading.Thread(target=_serve_until_gone, args=(peer, catalogue), daemon=True).start()
+    threading.stack_size(0)
+    hang_up = select.poll()
+    hang_up.register(peer, select.POLLHUP)
+    hang_up.poll()
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main()
