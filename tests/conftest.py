@@ -1,0 +1,106 @@
+import os
+import shutil
+from contextlib import ExitStack
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import HealthCheck, settings
+
+from support.rdf import PREFIXES
+from wemi import Catalogue
+from wemi.bundled_files import DATA
+from wemi.cli import commands
+from wemi.settings import Settings
+from wemi.web.app import create_app
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+for name in [name for name in os.environ if name.startswith("WEMI_")]:
+    del os.environ[name]
+
+
+@pytest.fixture(scope="session")
+def new_store(tmp_path_factory):
+    """Makes empty stores. Copying one is quicker than building the vocabulary again."""
+    template = tmp_path_factory.mktemp("template") / "store"
+    Catalogue(template).prepare()
+    return lambda: shutil.copytree(template, tmp_path_factory.mktemp("store") / "store")
+
+
+@pytest.fixture
+def store(new_store):
+    path = new_store()
+    yield path
+    shutil.rmtree(path.parent)
+
+
+@pytest.fixture
+def catalogue(store):
+    with Catalogue(store) as opened:
+        yield opened
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Writes a file. Text is Turtle under the usual prefixes; bytes are written as they are."""
+
+    def write(content, name="data.ttl"):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else (PREFIXES + content).encode())
+        return path
+
+    return write
+
+
+@pytest.fixture
+def load(catalogue, write):
+    return lambda content, name="data.ttl", **options: catalogue.load(
+        write(content, name), **options
+    )
+
+
+@pytest.fixture
+def run(store, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, env=None, **options):
+        environment = {"WEMI_STORE": str(store), **(env or {})}
+        arguments = list(map(str, arguments))
+        return CliRunner().invoke(
+            commands, arguments, env=environment, catch_exceptions=False, **options
+        )
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def demo(new_store):
+    with Catalogue(new_store()) as opened:
+        opened.load(DATA / "examples")
+        yield opened
+
+
+@pytest.fixture
+def client_for():
+    with ExitStack() as stack:
+
+        def client_for(store, **options):
+            app = create_app(Settings(store=str(store), **options))
+            app.testing = True
+            stack.callback(app.extensions["wemi"].pool.close)
+            return app.test_client()
+
+        yield client_for
+
+
+@pytest.fixture
+def client(client_for, store):
+    return client_for(store, token="a-token-for-tests")

@@ -1,0 +1,194 @@
+import shutil
+from collections import Counter
+from itertools import chain, permutations
+
+import pytest
+from hypothesis import Phase, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
+
+from support.rdf import EX, PREFIXES, ask, canonical, column, exported, turtle
+from wemi import Catalogue, ntriples
+from wemi.inference import maintenance, support
+from wemi.inference.schema import Schema
+
+PARTS = {
+    "near": ":Novel rdfs:subClassOf :Text . :translates rdfs:subPropertyOf :versionOf .",
+    "far": ":Text rdfs:subClassOf w:Work . :versionOf rdfs:subPropertyOf w:expresses .",
+    "data": ":lone a :Novel . :french :translates :novel . :copy w:instantiates :french .",
+}
+
+
+@pytest.mark.parametrize("order", list(permutations(PARTS)))
+def test_a_users_schema_counts_in_any_order_and_is_taken_back(catalogue, load, order):
+    for name in order:
+        load(PARTS[name], f"{name}.ttl")
+    assert column(catalogue.query("items-of-work", work=EX + "novel")) == ["copy"]
+    assert ask(catalogue, ":lone a w:Work . :Novel rdfs:subClassOf w:Endeavor")
+    catalogue.unload("far.ttl")
+    assert not ask(catalogue, "{ :lone a w:Work } UNION { :Novel rdfs:subClassOf w:Endeavor }")
+    assert ask(catalogue, ":lone a :Text . :french :versionOf :novel . :copy a w:Item")
+
+
+def test_what_another_source_still_implies_stays(catalogue, load):
+    load(":text w:expresses :work . :text dct:title 'T' .", "one.ttl")
+    load(":work w:expressedBy :text .", "two.ttl")
+    catalogue.unload("one.ttl")
+    assert ask(catalogue, ":text w:expresses :work ; a w:Expression")
+    assert not ask(catalogue, ":text dct:title ?title")
+
+
+def test_a_triple_that_leaves_as_its_schema_arrives_implies_nothing(catalogue, load):
+    load(":copy :of :work .")
+    load(":of rdfs:subPropertyOf w:instantiates .")
+    assert not ask(catalogue, ":copy ?p ?o")
+
+
+def test_the_schema_terms_themselves_can_be_refined(catalogue, load):
+    load(
+        """:narrower rdfs:subPropertyOf rdfs:subClassOf . :Poem :narrower w:Work .
+        :kind rdfs:subPropertyOf rdf:type . :ode :kind :Poem ."""
+    )
+    assert ask(catalogue, ":ode a w:Work")
+
+
+things = st.sampled_from([":a", ":b", ":c"])
+classes = st.sampled_from([":C", ":D", "w:Work", "w:Item"])
+own_properties = st.sampled_from([":p", ":q"])
+properties = own_properties | st.sampled_from(["w:expresses", "w:instantiatedBy", "w:commonWork"])
+values = st.sampled_from(['"007"^^xsd:int', "7", "7.50", "7.5", '"t"@en', f'"{EX}a"'])
+statements = st.one_of(
+    st.tuples(things, properties, things),
+    st.tuples(things, properties, values),
+    st.tuples(things, st.just("a"), classes),
+    st.tuples(classes, st.sampled_from(["rdfs:subClassOf", "owl:equivalentClass"]), classes),
+    st.tuples(own_properties, st.sampled_from(["rdfs:subPropertyOf", "owl:inverseOf"]), properties),
+    st.tuples(own_properties, st.sampled_from(["rdfs:domain", "rdfs:range"]), classes),
+    st.sampled_from(
+        [
+            (":p", "a", "owl:SymmetricProperty"),
+            (":q", "rdfs:subPropertyOf", "rdf:type"),
+            (":p", "rdfs:subPropertyOf", "rdfs:subClassOf"),
+            ("rdf:type", "rdfs:range", ":D"),
+        ]
+    ),
+)
+some_statements = st.lists(statements, max_size=6).map(set)
+graphs = st.sampled_from([":g1", ":g2", ":g3"])
+SAME_VALUE = {'"007"^^xsd:int': "7", "7.50": "7.5"}
+DEFAULT = "<urn:wemi:source:default>"
+
+
+def text(triples):
+    return "".join(f"{' '.join(triple)} . " for triple in sorted(triples))
+
+
+def by_value(triple):
+    return (*triple[:2], SAME_VALUE.get(triple[2], triple[2]))
+
+
+class Writes(RuleBasedStateMachine):
+    def __init__(self, store):
+        super().__init__()
+        self.folder, self.catalogue = store.parent, Catalogue(store)
+        self.sources = {}
+
+    def teardown(self):
+        self.catalogue.close()
+        shutil.rmtree(self.folder)
+
+    def update(self, operation):
+        self.catalogue.update(PREFIXES + operation)
+
+    def remove(self, unwanted, graph=None):
+        for name in self.sources.keys() & {graph} if graph else self.sources:
+            self.sources[name] = {t for t in self.sources[name] if not unwanted(t)}
+
+    @rule(graph=graphs, triples=some_statements)
+    def load_or_replace(self, graph, triples):
+        path = self.folder / "source.ttl"
+        path.write_text(PREFIXES + text(triples))
+        self.catalogue.load(path, graph=EX + graph[1:])
+        self.sources[graph] = triples
+
+    @rule(graph=graphs)
+    def unload(self, graph):
+        if self.sources.pop(graph, None) is not None:
+            self.catalogue.unload(EX + graph[1:])
+
+    @rule(graph=graphs | st.none(), triples=some_statements.filter(bool))
+    def insert(self, graph, triples):
+        body = f"GRAPH {graph} {{ {text(triples)} }}" if graph else text(triples)
+        self.update(f"INSERT DATA {{ {body} }}")
+        self.sources[graph or DEFAULT] = self.sources.get(graph or DEFAULT, set()) | triples
+
+    @rule(graph=graphs | st.none(), data=st.data())
+    def delete(self, graph, data):
+        if held := sorted(chain.from_iterable(self.sources.values())):
+            triple = data.draw(st.sampled_from(held))
+            body = f"GRAPH {graph} {{ {text([triple])} }}" if graph else text([triple])
+            self.update(f"DELETE DATA {{ {body} }}")
+            self.remove(lambda other: by_value(other) == by_value(triple), graph)
+
+    @rule(subject=things)
+    def delete_by_pattern(self, subject):
+        self.update(f"DELETE WHERE {{ {subject} ?p ?o }}")
+        self.remove(lambda triple: triple[0] == subject)
+
+    @rule(source=graphs, destination=graphs)
+    def move(self, source, destination):
+        self.update(f"MOVE SILENT {source} TO {destination}")
+        if source in self.sources:
+            self.sources[destination] = self.sources.pop(source)
+
+    @invariant()
+    def sources_are_what_was_given(self):
+        expected = "".join(f"{graph} {{ {text(held)} }}" for graph, held in self.sources.items())
+        assert canonical(exported(self.catalogue)) == turtle(expected)
+
+    @invariant()
+    def catalogue_equals_one_rebuilt_from_the_sources(self):
+        snapshot = self.catalogue.view().snapshot
+        asserted = list(snapshot.data.asserted(None, None, None))
+        schema = Schema.read(lambda *_: [triple for triple, _ in asserted])
+        rebuilt = {
+            t for triple, _ in asserted for t in schema.consequences(triple)
+        } | schema.hierarchy
+        assert set(snapshot.data.match(None, None, None)) == rebuilt
+        assert snapshot.manifest.catalogue == len(rebuilt)
+        assert snapshot.manifest.classes == Counter(o for _, p, o in rebuilt if p == ntriples.TYPE)
+        sizes = {source.graph: source.triples for source in snapshot.ledger.sources()}
+        assert +Counter(sizes) == Counter(graph for _, graph in asserted)
+        assert snapshot.manifest.asserted == sum(n for g, n in sizes.items() if "built-in" not in g)
+
+
+@pytest.mark.parametrize(
+    ("small_change", "crowded"),
+    [(10_000, 100), (10_000, 1), (2, 100)],
+    ids=["patching", "probing crowded nodes", "streaming and rebuilding"],
+)
+def test_any_writes_leave_the_catalogue_as_if_rebuilt(
+    new_store, monkeypatch, small_change, crowded
+):
+    monkeypatch.setattr(maintenance, "SMALL_CHANGE", small_change)
+    monkeypatch.setattr(support, "_CROWDED", crowded)
+    limits = settings(max_examples=6, stateful_step_count=14, phases=[Phase.generate])
+    run_state_machine_as_test(lambda: Writes(new_store()), settings=limits)
+
+
+def test_small_writes_leave_the_large_index_files_alone(catalogue, load):
+    """The cost follows the change, so the files that hold the bulk are shared, not rewritten."""
+    load("".join(f":copy{n} w:instantiates :book ." for n in range(15_000)), "large.ttl")
+
+    def largest_files():
+        files = sorted(
+            catalogue.view().snapshot.path.glob("data/*.sst"), key=lambda f: f.stat().st_size
+        )
+        return {file.stat().st_ino for file in files[-3:]}
+
+    before = largest_files()
+    load(":extra w:instantiates :book . :book a w:Manifestation .")
+    assert largest_files() == before
+    catalogue.unload("data.ttl")
+    assert not ask(catalogue, ":book a w:Manifestation")
+    assert ask(catalogue, ":book w:instantiatedBy :copy1")

@@ -1,0 +1,46 @@
+import io
+
+import pyoxigraph as ox
+
+EX = "https://books.example/"
+W = "https://ns.dublincore.org/openwemi/"
+PREFIXES = f"""PREFIX : <{EX}> PREFIX w: <{W}> PREFIX dct: <http://purl.org/dc/terms/>
+PREFIX rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#> PREFIX owl: <http://www.w3.org/2002/07/owl#>
+PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#> PREFIX xsd: <http://www.w3.org/2001/XMLSchema#>
+"""
+
+
+def short(term):
+    if term is None or isinstance(term, ox.BlankNode):
+        return term and "_"
+    return term.value.removeprefix(EX).removeprefix(W)
+
+
+def column(rows, name=None):
+    return [short(row[name or rows.columns[0]]) for row in rows]
+
+
+def table(rows):
+    return [tuple(map(short, row.values())) for row in rows]
+
+
+def ask(catalogue, pattern):
+    return catalogue.query(f"{PREFIXES} ASK {{ {pattern} }}")
+
+
+def exported(catalogue, format="nquads", **options):
+    output = io.BytesIO()
+    catalogue.export(output, format=format, **options)
+    return output.getvalue()
+
+
+def canonical(data, format=ox.RdfFormat.N_QUADS, graphs=True):
+    """Statements with canonical blank nodes and their literals as written."""
+    quads = ox.parse(data, format)
+    dataset = ox.Dataset(quad if graphs else ox.Quad(*quad.triple) for quad in quads)
+    dataset.canonicalize(ox.CanonicalizationAlgorithm.UNSTABLE)
+    return set(map(str, dataset))
+
+
+def turtle(text):
+    return canonical(PREFIXES + text, ox.RdfFormat.TRIG)
