@@ -53,7 +53,9 @@ def test_the_schema_terms_themselves_can_be_refined(catalogue, load):
 
 
 things = st.sampled_from([":a", ":b", ":c"])
-classes = st.sampled_from([":C", ":D", "w:Work", "w:Item"])
+classes = st.sampled_from(
+    [":C", ":D", "w:Work", "w:Item", "<http://erlangen-crm.org/current/E38_Image>"]
+)
 own_properties = st.sampled_from([":p", ":q"])
 properties = own_properties | st.sampled_from(["w:expresses", "w:instantiatedBy", "w:commonWork"])
 values = st.sampled_from(['"007"^^xsd:int', "7", "7.50", "7.5", '"t"@en', f'"{EX}a"'])

@@ -44,6 +44,7 @@ def apply_change(
     edit = _Edit(draft, Outcome(new), progress)
     if (
         rebuild
+        or old.values != new.values
         or leaving + len(affected) > budget
         or (takes_back and (old.extends_typing or new.extends_typing))
     ):

@@ -16,9 +16,11 @@ SUBCLASS, SUBPROPERTY = f"<{_RDFS}subClassOf>", f"<{_RDFS}subPropertyOf>"
 DOMAIN, RANGE = f"<{_RDFS}domain>", f"<{_RDFS}range>"
 SAME_CLASS, SAME_PROPERTY = f"<{_OWL}equivalentClass>", f"<{_OWL}equivalentProperty>"
 INVERSE, SYMMETRIC = f"<{_OWL}inverseOf>", f"<{_OWL}SymmetricProperty>"
+ON_PROPERTY, HAS_VALUE = f"<{_OWL}onProperty>", f"<{_OWL}hasValue>"
 READS_IRIS = "<urn:wemi:term:IriStringProperty>"
 
 _AXIOM_PREDICATES = {SUBCLASS, SUBPROPERTY, DOMAIN, RANGE, SAME_CLASS, SAME_PROPERTY, INVERSE}
+_AXIOM_PREDICATES |= {ON_PROPERTY, HAS_VALUE}
 _AXIOM_CLASSES = {SYMMETRIC, READS_IRIS}
 _IRI_STRING = re.compile(rf'"\s*((?:https?://|urn:)[^\s"]+)\s*"(?:@\S+|\^\^<{XSD}anyURI>)?')
 
@@ -49,6 +51,7 @@ class Schema:
         self._implied: defaultdict[str, set[tuple[str, bool]]] = defaultdict(set)
         self._ends: defaultdict[tuple[str, bool], set[str]] = defaultdict(set)
         self._reading_iris: set[str] = set()
+        self._restrictions: defaultdict[tuple[str, str], set[str]] = defaultdict(set)
         for axiom in self.axioms:
             self._learn(*axiom)
         self.classes = frozenset(self._superclasses)
@@ -59,6 +62,17 @@ class Schema:
         # An axiom about rdf:type itself makes inferred types imply more, so one look-up is not
         # enough. Hardly any schema has one.
         self.extends_typing = TYPE in self._implied or any(p == TYPE for p, _ in self._ends)
+        # For each class below an owl:hasValue restriction, the values that its members have.
+        self.values = {c: found for c in self.classes if (found := self._values_of(c))}
+
+    def _values_of(self, start: str) -> frozenset[tuple[str, str]]:
+        return frozenset(
+            (q, value)
+            for restriction in self._superclasses[start]
+            for value in self._restrictions.get((restriction, HAS_VALUE), ())
+            for p in self._restrictions.get((restriction, ON_PROPERTY), ())
+            for q in self.rule(p).forward - {TYPE}
+        )
 
     def _learn(self, s: str, p: str, o: str) -> None:
         if p in (SUBCLASS, SAME_CLASS):
@@ -71,6 +85,8 @@ class Schema:
                 self._implied[o].add((s, p == INVERSE))
         elif p in (DOMAIN, RANGE):
             self._ends[s, p == RANGE].add(o)
+        elif p in (ON_PROPERTY, HAS_VALUE):
+            self._restrictions[s, p].add(o)
         elif o == SYMMETRIC:
             self._implied[s].add((s, True))
         else:
@@ -157,6 +173,9 @@ class Schema:
                 result += [(s, TYPE, c) for c in self.classes_above(o)]
         elif reading_iris and (target := _iri_in(o)):
             result += [(s, q, target) for q in reading_iris]
+        for member, relation, c in result[:]:
+            if c in self.values and relation == TYPE:
+                result += [(member, q, value) for q, value in self.values[c]]
         return result
 
     @cached_property
@@ -179,6 +198,8 @@ class Schema:
 
 def _is_axiom(triple: Triple) -> bool:
     _, p, o = triple
+    if p == HAS_VALUE:
+        return o[0] == o[-1] == '"'
     return o in _AXIOM_CLASSES if p == TYPE else p in _AXIOM_PREDICATES and is_resource(o)
 
 

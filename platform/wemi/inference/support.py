@@ -42,6 +42,9 @@ def _places_to_look(triple: Triple, schema: Schema) -> Iterator[_Pattern]:
     yield s, None, o
     if is_resource(o):
         yield o, None, s
+    for c, values in schema.values.items():
+        if (p, o) in values:
+            yield from _places_to_look((s, TYPE, c), schema)
     for q in schema.properties:
         if q[0] == "<":
             rule = schema.rule(q)

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
-from flask import current_app, g
+from flask import current_app, g, request
 
 from wemi.catalogue import Catalogue
+from wemi.catalogue.cards import Cards
 from wemi.catalogue.view import View
 from wemi.settings import Settings
 from wemi.web.pool import Pool
@@ -27,4 +28,14 @@ def view() -> View:
     if "view" not in g:
         g.view = site().catalogue.view()
     found: View = g.view
+    return found
+
+
+def cards() -> Cards:
+    """Labels follow the reader's Accept-Language."""
+    if "cards" not in g:
+        tags = [tag.lower() for tag, quality in request.accept_languages[:20] if quality]
+        languages = [name for tag in tags for name in (tag, tag.partition("-")[0])]
+        g.cards = Cards(view(), list(dict.fromkeys(languages)))
+    found: Cards = g.cards
     return found

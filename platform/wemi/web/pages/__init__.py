@@ -4,11 +4,11 @@ import pyoxigraph as ox
 from flask import Flask
 
 from wemi.bundled_files import shorten
+from wemi.catalogue.cards import Node
 from wemi.levels import LEVELS
 from wemi.progress import counted
 from wemi.web import addresses
 from wemi.web.pages import home, resource
-from wemi.web.pages.cards import Node
 
 
 def register(app: Flask) -> None:

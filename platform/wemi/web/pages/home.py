@@ -4,8 +4,7 @@ from flask import Blueprint, render_template
 
 from wemi.catalogue.summary import catalogue_levels
 from wemi.levels import LEVELS, NAMESPACE
-from wemi.web.pages.cards import cards
-from wemi.web.site import view
+from wemi.web.site import cards, view
 
 blueprint = Blueprint("home", __name__)
 

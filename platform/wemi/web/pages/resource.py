@@ -6,10 +6,10 @@ import pyoxigraph as ox
 from flask import Blueprint, Response, abort, make_response, render_template, request
 
 from wemi import ntriples
+from wemi.catalogue.cards import Node
 from wemi.web import answers, arguments, negotiation
 from wemi.web.pages import stack, statements
-from wemi.web.pages.cards import Node, cards
-from wemi.web.site import view
+from wemi.web.site import cards, view
 
 blueprint = Blueprint("resource", __name__)
 

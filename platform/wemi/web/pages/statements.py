@@ -7,8 +7,8 @@ from typing import Any
 
 import pyoxigraph as ox
 
+from wemi.catalogue.cards import Cards, Node
 from wemi.catalogue.view import Row, View
-from wemi.web.pages.cards import Cards, Node
 
 VALUES_A_PAGE = 50
 _VALUES_SHOWN = 8

@@ -1,4 +1,4 @@
-"""What a page shows of a resource wherever it mentions it."""
+"""What pages and reports show of a resource wherever they mention it."""
 
 import re
 from collections import defaultdict
@@ -8,12 +8,10 @@ from typing import Any
 from urllib.parse import unquote
 
 import pyoxigraph as ox
-from flask import g, request
 
 from wemi.catalogue.view import View
 from wemi.languages import language_name
 from wemi.levels import LEVEL_OF_CLASS, LEVELS
-from wemi.web.site import view
 
 Node = ox.NamedNode | ox.BlankNode
 _LONGEST_LABEL = 300
@@ -107,12 +105,3 @@ def local_name(iri: str) -> str:
 def _trimmed(text: str) -> str:
     text = " ".join(text.split())
     return text if len(text) <= _LONGEST_LABEL else text[:_LONGEST_LABEL] + "…"
-
-
-def cards() -> Cards:
-    if "cards" not in g:
-        tags = [tag.lower() for tag, quality in request.accept_languages[:20] if quality]
-        languages = [name for tag in tags for name in (tag, tag.partition("-")[0])]
-        g.cards = Cards(view(), list(dict.fromkeys(languages)))
-    found: Cards = g.cards
-    return found
