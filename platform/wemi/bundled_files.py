@@ -2,6 +2,10 @@
 
 from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pyoxigraph import NamedNode
 
 _PACKAGE = Path(__file__).parent
 # A wheel carries the folders inside the package; a checkout has them at its top.
@@ -27,6 +31,14 @@ def prefixes() -> dict[str, str]:
     parser = parse(path=DATA / "prefixes.ttl")
     list(parser)
     return dict(parser.prefixes)
+
+
+def term(name: str) -> "NamedNode":
+    """The IRI that a prefixed name stands for."""
+    from pyoxigraph import NamedNode
+
+    prefix, _, local = name.partition(":")
+    return NamedNode(prefixes()[prefix] + local)
 
 
 def shorten(iri: str) -> str:

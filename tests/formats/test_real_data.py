@@ -23,7 +23,7 @@ AT_FAULT = {
 def real_files():
     top = shared("data")
     names = (str(path.relative_to(top)) for path in sorted(top.rglob("*")) if path.is_file())
-    return [name for name in names if not name.startswith(("as-saved", "README", "akoma"))]
+    return [name for name in names if not name.startswith(("as-saved", "README"))]
 
 
 def test_every_file_is_read_or_has_a_real_fault():

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from wemi import ntriples
-from wemi.catalogue import built_in, exporting, loading, summary
+from wemi.catalogue import built_in, edm, exporting, loading, summary
 from wemi.catalogue.summary import LoadReport
 from wemi.catalogue.updating import Bounded, Updater
 from wemi.catalogue.view import View, collect
@@ -18,7 +18,7 @@ from wemi.catalogue.writer import Writer
 from wemi.errors import InputError, NotFoundError, QueryError, StoreError
 from wemi.formats.inputs import MAX_EXPANSION
 from wemi.formats.names import rdf_format
-from wemi.formats.output import Sink
+from wemi.formats.output import Sink, write_graph
 from wemi.formats.reader import Reader, ReadOptions
 from wemi.inference.maintenance import stored_schema
 from wemi.progress import Progress, counted, silent
@@ -136,8 +136,14 @@ class Catalogue:
         graph: str | Path | None = None,
         format: str | None = None,
         inferred: bool = False,
+        profile: str | None = None,
     ) -> None:
         """Write the sources, or one of them, to a binary file."""
+        if profile is not None:
+            if profile != "edm" or graph or inferred:
+                raise InputError("The one profile is edm, and it takes the whole catalogue.")
+            write_graph(edm.triples(self.view()), rdf_format(format or "turtle"), output)
+            return
         snapshot = self.view().snapshot
         chosen = loading.graphs_named(graph, snapshot.ledger) if graph else set()
         if len(chosen) > 1:

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from wemi.cli import operations
+from wemi.cli.digest import digest
 from wemi.cli.load import load
 from wemi.cli.options import option
 from wemi.cli.query import query
@@ -42,7 +43,7 @@ def commands(context: click.Context, store: str | None) -> None:
     context.obj = store
 
 
-for command in (load, query, serve, *operations.COMMANDS):
+for command in (load, query, serve, digest, *operations.COMMANDS):
     commands.add_command(command)
 
 

@@ -11,7 +11,7 @@ from wemi.cli.options import open_catalogue, option, pairs, resolve, settings
 @option(
     "--base", metavar="IRI", help="The base for relative IRIs. By default each file has its own."
 )
-@option("--format", metavar="F", help="turtle, ntriples, nquads, trig, n3, rdfxml or jsonld.")
+@option("--format", metavar="F", help="turtle, ntriples, nquads, trig, n3, rdfxml, jsonld or akn.")
 @option("--encoding", metavar="E", help="The encoding of files that have no byte-order mark.")
 @option("--skip-invalid", is_flag=True, help="Load the good statements and set the others aside.")
 @option("--rejects", metavar="FILE", help="Where those go.  [default: wemi-rejects.txt]")

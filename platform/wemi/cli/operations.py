@@ -47,11 +47,12 @@ def unload(sources: tuple[str, ...], **values: Any) -> None:
 @option("--graph", metavar="IRI", help="Only this source: its graph IRI, path or name.")
 @option("--format", metavar="F", help="Any format that loads.  [default: trig; turtle for a graph]")
 @option("--inferred", is_flag=True, help="Add what follows from the sources.")
+@option("--as", "profile", type=click.Choice(["edm"]), help="Convert to the EDM-FRBRoo profile.")
 @settings()
-def export(graph: str | None, format: str | None, inferred: bool, **values: Any) -> None:
+def export(store: str, **how: Any) -> None:
     """Print what was loaded, graph by graph and term for term."""
-    with open_catalogue(resolve(values)) as catalogue:
-        catalogue.export(sys.stdout.buffer, graph=graph, format=format, inferred=inferred)
+    with open_catalogue(resolve({"store": store})) as catalogue:
+        catalogue.export(sys.stdout.buffer, **how)
         sys.stdout.buffer.flush()
 
 

@@ -63,3 +63,7 @@ def rdf_format(name: str) -> str:
     if found not in RDF_FORMATS:
         raise InputError(f"{name!r} is not an RDF format. Choose from {', '.join(RDF_FORMATS)}.")
     return found
+
+
+def input_format(name: str) -> str:
+    return "akn" if canonical(name) in ("akn", "akomantoso") else rdf_format(name)

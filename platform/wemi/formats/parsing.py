@@ -23,6 +23,8 @@ class Job:
     # Where given, it takes each bad statement and parsing goes on. Otherwise faults are raised.
     reject: Callable[[Fault], None] | None = None
     contexts: Mapping[str, Path] = field(default_factory=dict)
+    # An IRI for the file itself. It is the base too, unless the user gave one.
+    file: str = ""
 
     def report(self, fault: Fault) -> None:
         if self.reject is None:

@@ -6,7 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 from urllib.parse import quote
@@ -15,11 +15,11 @@ import pyoxigraph as ox
 
 from wemi import ntriples
 from wemi.errors import InputError, StoreError
-from wemi.formats import jsonld, rdfxml, salvage, sniffing, turtle
+from wemi.formats import akoma_ntoso, jsonld, rdfxml, salvage, sniffing, turtle
 from wemi.formats.document import HEAD_BYTES, Document, check_encoding, detect_encoding
 from wemi.formats.faults import Fault
 from wemi.formats.inputs import MAX_EXPANSION, Found, Input, PassedOver, find_inputs
-from wemi.formats.names import QUAD_FORMATS, rdf_format
+from wemi.formats.names import QUAD_FORMATS, input_format
 from wemi.formats.parsing import Job
 from wemi.progress import Progress, counted, silent
 from wemi.store.statements import Spool, Statements
@@ -27,6 +27,7 @@ from wemi.store.statements import Spool, Statements
 _PARSERS: dict[str, Callable[[Job], Iterator[ox.Quad]]] = {
     "rdfxml": rdfxml.parse,
     "jsonld": jsonld.parse,
+    "akn": akoma_ntoso.parse,
 }
 _TERM = re.compile(r'"(?:[^"\\]|\\.)*+"|<[^<>\s]*>|(_:\S+)')
 _FAULTS_SHOWN = 200
@@ -71,7 +72,7 @@ class Reader:
     ) -> None:
         self.options, self.scratch, self.progress = options, scratch, progress
         if options.format:
-            rdf_format(options.format)
+            input_format(options.format)
         self._graph = options.graph and ntriples.resource(options.graph)
         if options.base and ntriples.resource(options.base)[0] != "<":
             raise InputError(f"{options.base!r} is not an absolute IRI.")
@@ -141,7 +142,7 @@ class Reader:
             advice = "wemi reads RDF text, plain or in gz, bz2, xz, zip and tar."
             raise Fault(place.name, "is a binary file, not RDF", advice)
         if self.options.format:
-            formats = [rdf_format(self.options.format)]
+            formats = [input_format(self.options.format)]
         formats = formats or sniffing.last_resort(start)
         with closing(Document(place, self.scratch)) as document:
             document.fill(head, stream, encoding)
@@ -162,7 +163,7 @@ class Reader:
         name = quote(place.label.rpartition("/")[2], safe="@")
         base = self.options.base or f"wemi://{key}/{name}"
         blank_key = _digest(key.encode(), content, self.options.salt.encode())
-        job = Job(document, base, contexts=self.options.contexts)
+        job = Job(document, base, None, self.options.contexts, f"wemi://{key}/{name}")
         graphs = self._first_reading(job, formats, blank_key)
         self.documents += 1
         self.origins.add(origin)
@@ -189,7 +190,7 @@ class Reader:
         if not self.options.skip_invalid or "over the limit" in first.cause:
             raise first
         rejects: list[Fault] = []
-        job = Job(job.document, job.base, rejects.append, job.contexts)
+        job = replace(job, reject=rejects.append)
         if format == "n3" and "formula" in first.cause:
             raise first
         quads = _PARSERS[format](job) if format in _PARSERS else salvage.parse(job, format)

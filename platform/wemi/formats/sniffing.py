@@ -10,6 +10,9 @@ _XML = re.compile(r"<(\?xml|\?[\w-]+\s|!--|!DOCTYPE\s|[\w:.-]+\s+[\w:.-]+\s*=\s*
 _HTML = re.compile(
     r"(<\?xml[^>]*>|<!--.*?-->|\s)*+<(!DOCTYPE\s+html|html|head|body)[\s>]", re.I | re.S
 )
+_AKOMA_NTOSO = re.compile(
+    r"(<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(\[.*?\])?\s*>|\s)*+<(\w+:)?akomaNtoso[\s>]", re.S
+)
 _JSON = re.compile(r"""\{\s*("|\}\s*$)|\[\s*(\{|"|\d|\]\s*$)""")
 _NODE = r"(?:<[^<>\r\n]*>|_:\S+)"
 _OBJECT = rf'(?:{_NODE}|"(?:[^"\\\r\n]|\\.)*+"(?:@[\w-]+|\^\^<[^<>\s]*>)?)'
@@ -27,6 +30,8 @@ def candidates(head: str, extension: str) -> list[str]:
     start = head.lstrip()
     if is_html(start):
         return ["html"] if promised else []
+    if _AKOMA_NTOSO.match(start):
+        return ["akn"]
     if _XML.match(start):
         return ["rdfxml"] if promised or RDF in head else []
     if _JSON.match(start):
