@@ -21,12 +21,12 @@ def answer(demo, name, **arguments):
         (
             "recordings-of-work",
             {"work": "brahms/symphony", "performer": "brahms/orchestra"},
-            ["recording concert orchestra"],
+            ["recording concert"],
         ),
         (
             "recordings-of-work",
             {"work": "brahms/symphony"},
-            ["porto-recording porto-concert other-orchestra", "recording concert orchestra"],
+            ["porto-recording porto-concert", "recording concert"],
         ),
         ("recordings-of-work", {"work": "hamlet/opera"}, ["example-i excerpt-performance"]),
         ("recordings-of-work", {"work": "hamlet/work"}, []),

@@ -35,3 +35,7 @@ class FormatError(WemiError):
 
 class RemoteError(WemiError):
     """Another SPARQL endpoint failed to give a usable answer."""
+
+
+class NonConformingError(WemiError):
+    """Validation found violations, so a write was refused."""

@@ -20,6 +20,13 @@ class Settings:
     )
     service_timeout: float = _setting(10.0, "SECONDS", "The time limit of one SERVICE call.")
     service_size: int = _setting(32, "MB", "The largest answer taken from a SERVICE call.")
+    validate: bool = _setting(False, "", "Refuse a write that has violations.")
+    profile: tuple[str, ...] = _setting(
+        (), "NAME", "openwemi (the default), frbr-strict, pcdm-work or edm-frbroo. May be repeated."
+    )
+    shapes: tuple[str, ...] = _setting(
+        (), "FILE", "Your own SHACL shapes. Given alone, they replace the default profile."
+    )
 
     bind: str = _setting("127.0.0.1:8000", "HOST:PORT", "The address to listen on.")
     workers: int = _setting(2, "N", "How many web processes to run.")
@@ -34,3 +41,6 @@ class Settings:
         0, "N", "How many proxies in front of the server set X-Forwarded headers.", minimum=0
     )
     path_prefix: str = _setting("", "PATH", "The path that the site is served under.")
+    report_limit: int = _setting(
+        2_000_000, "TRIPLES", "The largest store that the server validates by itself.", minimum=0
+    )

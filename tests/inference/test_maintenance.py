@@ -3,7 +3,7 @@ from collections import Counter
 from itertools import chain, permutations
 
 import pytest
-from hypothesis import Phase, settings
+from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
@@ -174,7 +174,7 @@ def test_any_writes_leave_the_catalogue_as_if_rebuilt(
 ):
     monkeypatch.setattr(maintenance, "SMALL_CHANGE", small_change)
     monkeypatch.setattr(support, "_CROWDED", crowded)
-    limits = settings(max_examples=6, stateful_step_count=14, phases=[Phase.generate])
+    limits = settings(max_examples=6, stateful_step_count=14)
     run_state_machine_as_test(lambda: Writes(new_store()), settings=limits)
 
 

@@ -95,7 +95,12 @@ def wemi(store, *arguments, port=None, executable=None, **options):
     port, log = port or free_port(), Path(f"{store}.log")
     command = [executable or program("wemi"), "serve", "--store", store, "--workers", 1]
     command += ["--bind", f"127.0.0.1:{port}", *arguments]
-    environment = {**os.environ, "WEMI_TOKEN": TOKEN, "XDG_CACHE_HOME": f"{store}.cache"}
+    environment = {
+        **os.environ,
+        "WEMI_TOKEN": TOKEN,
+        "WEMI_REPORT_LIMIT": "0",
+        "XDG_CACHE_HOME": f"{store}.cache",
+    }
     with running(command, port, log, env=environment, **options) as process:
         # The command tries the port before it loads, so wait for gunicorn's own word.
         wait_until(lambda: process.poll() is not None or "Serving" in log.read_text())

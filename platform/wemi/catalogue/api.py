@@ -1,13 +1,14 @@
 """`wemi.Catalogue`. Its public methods are those that docs/python.md lists."""
 
 import re
+import tempfile
 import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from wemi import ntriples
 from wemi.catalogue import built_in, edm, exporting, loading, summary
@@ -20,7 +21,7 @@ from wemi.formats.inputs import MAX_EXPANSION
 from wemi.formats.names import rdf_format
 from wemi.formats.output import Sink, write_graph
 from wemi.formats.reader import Reader, ReadOptions
-from wemi.inference.maintenance import stored_schema
+from wemi.inference.maintenance import SMALL_CHANGE, stored_schema
 from wemi.progress import Progress, counted, silent
 from wemi.settings import Settings
 from wemi.sparql import paging, running, update
@@ -31,7 +32,13 @@ from wemi.sparql.named import Library
 from wemi.store.change import Change
 from wemi.store.folder import StoreFolder
 from wemi.store.ledger import is_built_in
-from wemi.store.snapshot import Snapshot
+from wemi.store.snapshot import Snapshot, State
+
+if TYPE_CHECKING:
+    from wemi.validation.report import Report
+    from wemi.validation.shapes import Shapes
+
+REPORT = "report.sqlite"
 
 
 @dataclass(frozen=True)
@@ -95,9 +102,11 @@ class Catalogue:
                 with suppress(StoreError):
                     self.prepare()
                 snapshot = self._snapshot()
-            view = View(snapshot, EmbeddedEngine(snapshot), self.library, self._federation)
-            self._view = view
+            view = self._view = self._view_of(snapshot)
         return view
+
+    def _view_of(self, state: State) -> View:
+        return View(state, EmbeddedEngine(state), self.library, self._federation)
 
     def _snapshot(self) -> Snapshot:
         if snapshot := self.folder.current():
@@ -159,10 +168,14 @@ class Catalogue:
                 Writer(draft, self.progress).install_built_ins()
 
     @contextmanager
-    def writing(self, action: str) -> Iterator[Writer]:
+    def writing(self, action: str, validate: bool = False) -> Iterator[Writer]:
+        shapes = self.shapes() if validate or self.settings.validate else None
         self.prepare()
         with self.folder.write(action, self.progress) as draft:
-            yield Writer(draft, self.progress)
+            writer = Writer(draft, self.progress)
+            yield writer
+            if shapes:
+                self._refuse_violations(writer, shapes)
 
     def load(
         self,
@@ -175,6 +188,7 @@ class Catalogue:
         rejects: str | Path | None = None,
         contexts: Mapping[str, str | Path] | None = None,
         max_expansion: int = MAX_EXPANSION,
+        validate: bool = False,
     ) -> LoadReport:
         """Load files, folders and archives: all of them, or none."""
         started = time.monotonic()
@@ -190,7 +204,8 @@ class Catalogue:
             what = (
                 reader.parts[0].name if reader.documents == 1 else counted(reader.documents, "file")
             )
-            with self.writing(f"load {what}") as writer:
+            with self.writing(f"load {what}", validate) as writer:
+                writer.given = loading.given_by(reader)
                 draft = writer.draft
                 change, records = loading.plan_load(reader, draft.ledger)
                 schema = writer.apply(change, records).schema if change.graphs else None
@@ -221,6 +236,72 @@ class Catalogue:
             updater = Updater(writer, self._federation, base, bounded)
             for operation in operations:
                 updater.apply(operation)
+
+    # pySHACL takes half a second to import, so these import it only when they are called.
+
+    def shapes(self) -> "Shapes":
+        from wemi.validation.shapes import Shapes
+
+        return Shapes(self.settings.profile, self.settings.shapes)
+
+    def validate(
+        self,
+        *,
+        profiles: Iterable[str] = (),
+        shapes: Iterable[str | Path] = (),
+        inference: bool = True,
+    ) -> "Report":
+        """Check the store against profiles, shapes files, or by default the openwemi profile."""
+        from wemi.catalogue import validating
+        from wemi.validation.shapes import Shapes
+
+        return validating.validate(self.view(), Shapes(profiles, shapes), inference, self.progress)
+
+    @classmethod
+    def validate_files(
+        cls,
+        *paths: str | Path,
+        profiles: Iterable[str] = (),
+        shapes: Iterable[str | Path] = (),
+        inference: bool = True,
+        base: str | None = None,
+        encoding: str | None = None,
+        progress: Progress = silent,
+    ) -> "Report":
+        """Check files by themselves, in a store that is thrown away."""
+        from wemi.catalogue import validating
+        from wemi.validation.shapes import Shapes
+
+        chosen = Shapes(profiles, shapes)
+        with (
+            tempfile.TemporaryDirectory(prefix="wemi-") as folder,
+            cls.configured(Settings(folder), progress) as scratch,
+        ):
+            scratch.load(*paths, base=base, encoding=encoding)
+            return validating.validate(scratch.view(), chosen, inference, progress)
+
+    def _refuse_violations(self, writer: Writer, shapes: "Shapes") -> None:
+        from wemi.catalogue import validating
+
+        is_small = sum(given.count for given in writer.given.values()) <= SMALL_CHANGE
+        touched = writer.touched
+        everything = (
+            chain(touched, *writer.given.values()) if touched is not None and is_small else None
+        )
+        view = self._view_of(writer.draft)
+        validating.refuse_violations(
+            view, self._snapshot(), everything, writer.given, shapes, self.progress
+        )
+
+    def publish_report(self, report: "Report") -> None:
+        """Keep a report for the pages. A store on a read-only disk goes without."""
+        with suppress(OSError):
+            report.save(self.folder.path / REPORT)
+
+    def saved_report(self) -> "Report | None":
+        from wemi.validation.report import Report
+
+        return Report.open(self.folder.path / REPORT)
 
     def history(self) -> list[Version]:
         """The snapshots that are kept, newest first."""

@@ -43,6 +43,13 @@ def plan_load(reader: Reader, ledger: Ledger) -> tuple[Change, dict[str, Source]
     return change, records
 
 
+def given_by(reader: Reader) -> dict[str, Statements]:
+    given: defaultdict[str, Statements] = defaultdict(Statements)
+    for part in reader.parts:
+        given[part.graph].extend(part.statements)
+    return dict(given)
+
+
 def _by_origin(parts: list[Part]) -> dict[str, Statements]:
     given: defaultdict[str, Statements] = defaultdict(Statements)
     for part in parts:

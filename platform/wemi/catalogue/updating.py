@@ -98,6 +98,7 @@ class Updater:
 
 def put_graph(writer: Writer, graph: str, statements: Statements, replace: bool) -> bool:
     """Replace a graph or add to it, and say whether it is new."""
+    writer.given = {graph: statements} if replace else {}
     is_new = not writer.exists(graph)
     writer.apply(Change({graph} if replace else set(), added={graph: statements}))
     return is_new

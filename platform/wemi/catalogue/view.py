@@ -10,7 +10,7 @@ from wemi.sparql.engine import WHOLE_STORE, Dataset, Engine, Result
 from wemi.sparql.federation import Federation
 from wemi.sparql.guard import mentions_service
 from wemi.sparql.named import Library, NamedQuery
-from wemi.store.snapshot import Snapshot
+from wemi.store.snapshot import State
 
 Row = dict[str, Any]
 
@@ -30,7 +30,7 @@ class Triples(list[ox.Triple]):
 
 class View:
     def __init__(
-        self, snapshot: Snapshot, engine: Engine, library: Library, federation: Federation
+        self, snapshot: State, engine: Engine, library: Library, federation: Federation
     ) -> None:
         self.snapshot, self.library = snapshot, library
         self._engine, self._federation = engine, federation

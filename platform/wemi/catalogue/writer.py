@@ -7,11 +7,13 @@ from wemi import ntriples
 from wemi.catalogue import built_in
 from wemi.errors import RefusedError
 from wemi.inference.maintenance import Outcome, apply_change
+from wemi.ntriples import Triple
 from wemi.progress import Progress
 from wemi.store.change import Change
 from wemi.store.folder import now
 from wemi.store.ledger import BUILT_IN, DEFAULT_SOURCE, Source, is_built_in
 from wemi.store.snapshot import Draft
+from wemi.store.statements import Statements
 
 
 def refuse_built_in(graphs: Iterable[str | None]) -> None:
@@ -23,6 +25,10 @@ def refuse_built_in(graphs: Iterable[str | None]) -> None:
 class Writer:
     def __init__(self, draft: Draft, progress: Progress) -> None:
         self.draft, self.progress = draft, progress
+        # What entered or left a source or the catalogue; None once that is too much to list.
+        self.touched: list[Triple] | None = []
+        # The graphs whose whole content this write gives, whether or not it changes them.
+        self.given: dict[str, Statements] = {}
 
     def user_graphs(self) -> list[str]:
         return [graph for graph in self.draft.data.graphs() if not is_built_in(graph)]
@@ -60,6 +66,10 @@ class Writer:
         sizes = {graph: before[graph].triples for graph in change.graphs & before.keys()}
         ledger.track_spellings(change, draft.data)
         outcome = apply_change(draft, change, sizes, self.progress, rebuild)
+        if self.touched is None or outcome.touched is None:
+            self.touched = None
+        else:
+            self.touched += outcome.touched
         ledger.forget(change.dropped - outcome.sizes.keys())
         ledger.record(
             [

@@ -13,13 +13,17 @@ from wemi.cli.load import load
 from wemi.cli.options import option
 from wemi.cli.query import query
 from wemi.cli.serve import serve
-from wemi.errors import WemiError
+from wemi.cli.validate import validate
+from wemi.errors import NonConformingError, WemiError
 
 
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
+        except NonConformingError as error:
+            click.echo(error, err=True)
+            ctx.exit(1)
         except WemiError as error:
             click.echo(f"Error: {error}", err=True)
         except BrokenPipeError:
@@ -43,7 +47,7 @@ def commands(context: click.Context, store: str | None) -> None:
     context.obj = store
 
 
-for command in (load, query, serve, digest, *operations.COMMANDS):
+for command in (load, query, serve, validate, digest, *operations.COMMANDS):
     commands.add_command(command)
 
 

@@ -4,6 +4,8 @@ import click
 
 from wemi.cli.options import open_catalogue, option, pairs, resolve, settings
 
+_SETTINGS = ("store", "keep_snapshots", "validate", "profile", "shapes")
+
 
 @click.command()
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
@@ -24,16 +26,14 @@ from wemi.cli.options import open_catalogue, option, pairs, resolve, settings
     metavar="N",
     help="How many times its size a compressed file may grow.",
 )
-@settings("keep_snapshots")
-def load(
-    paths: tuple[str, ...], context: tuple[str, ...], store: str, keep_snapshots: int, **how: Any
-) -> None:
+@settings(*_SETTINGS)
+def load(paths: tuple[str, ...], context: tuple[str, ...], **how: Any) -> None:
     """Load files, folders and archives, or - for standard input.
 
     Each file becomes a graph, and loading it again replaces that graph. If any file is at fault,
     nothing is stored.
     """
     contexts = dict(pairs(context, "--context", last_sign=True))
-    with open_catalogue(resolve({"store": store, "keep_snapshots": keep_snapshots})) as catalogue:
+    with open_catalogue(resolve({name: how.pop(name) for name in _SETTINGS})) as catalogue:
         report = catalogue.load(*paths, contexts=contexts, **how)
     click.echo(report)

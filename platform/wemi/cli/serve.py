@@ -25,6 +25,8 @@ def serve(paths: tuple[str, ...], demo: bool, **values: Any) -> None:
         chosen = replace(chosen, store=str(cache / "wemi" / "demo"))
     launch.check(chosen)
     with open_catalogue(chosen) as catalogue:
+        if chosen.profile or chosen.shapes:
+            catalogue.shapes()
         report = catalogue.load(*paths) if paths else None
         if demo:
             wanted = catalogue.load(DATA / "examples").graphs

@@ -27,7 +27,7 @@ class Outcome:
     schema: Schema
     # The size of each graph that the change touched and that still exists.
     sizes: dict[str, int] = field(default_factory=dict)
-    # The triples that entered or left the catalogue; None where they were too many to list.
+    # The triples that entered or left a source or the catalogue; None if too many to list.
     touched: list[Triple] | None = None
 
 
@@ -122,7 +122,7 @@ class _Edit:
         self, change: Change, sizes: dict[str, int], old: Schema, affected: list[Triple]
     ) -> None:
         data, manifest = self.draft.data, self.draft.manifest
-        self.outcome.touched = []
+        self.outcome.touched = touched = []
         self.outcome.sizes = {g: sizes.get(g, 0) for g in change.graphs}
         removed, added = _difference(data, change)
         doubtful, left = self._follow(old, affected), set()
@@ -131,6 +131,7 @@ class _Edit:
             self.outcome.sizes[graph] -= len(gone)
             doubtful |= self._follow(old, gone)
             left.update(gone)
+            touched += gone
         for graph in change.dropped - change.added.keys():
             data.drop_graph(graph)
             del self.outcome.sizes[graph]
@@ -151,6 +152,7 @@ class _Edit:
                 came = data.insert(map(stored_triple, statements), graph)
                 self.outcome.sizes[graph] += len(came)
                 implied |= self._follow(self.schema, came)
+                touched += came
         self._tally(data.insert(implied), +1)
         lost = list(unsupported(doubtful - implied, self.schema, data))
         if lost and any(triple[0] in self.schema.terms for triple in lost):

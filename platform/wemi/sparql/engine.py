@@ -56,7 +56,7 @@ class EmbeddedEngine:
         default, named = _graphs(dataset.default), _graphs(dataset.named)
         if default and len(default) > 1 and self._overlap(default):
             store, default = _merged(store, default, named or []), [ox.DefaultGraph()]
-        functions: Any = {ox.NamedNode(NODE_FUNCTION): _node} if NODE_FUNCTION in text else None
+        functions = FUNCTIONS if NODE_FUNCTION in text else None
         return store.query(
             text,
             base_iri=base,
@@ -102,3 +102,6 @@ def _merged(store: ox.Store, default: list[Any], named: list[Any]) -> ox.Store:
 
 def _node(value: Any) -> Any:
     return ox.BlankNode(value.value) if isinstance(value, ox.Literal) else value
+
+
+FUNCTIONS: Any = {ox.NamedNode(NODE_FUNCTION): _node}

@@ -13,6 +13,8 @@ from wemi.bundled_files import internal_query
 from wemi.ntriples import Triple
 
 _TRIPLES_PER_TEXT = 10_000
+# The engine would take a million at a time, on each core, at over a kilobyte each.
+_QUADS_PER_BATCH = 300_000
 _MARK = "<urn:wemi:built-in:mark>"
 _POSITIONS = tuple(ox.Variable(name) for name in "spo")
 
@@ -74,7 +76,9 @@ class Database:
 
     def insert_bulk(self, texts: Iterable[str]) -> None:
         """Stream pieces of N-Quads text straight into new index files."""
-        self.engine.bulk_extend(chain.from_iterable(map(ntriples.quads, texts)))
+        quads = chain.from_iterable(map(ntriples.quads, texts))
+        for first in quads:
+            self.engine.bulk_extend(chain([first], islice(quads, _QUADS_PER_BATCH - 1)))
 
     def create_graph(self, graph: str) -> None:
         self.engine.add_graph(ntriples.node(graph))

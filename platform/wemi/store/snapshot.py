@@ -58,6 +58,7 @@ def check_format(version: int, path: Path) -> None:
 class State:
     """What can be read from a snapshot and from a draft alike."""
 
+    id: str = "draft"
     path: Path
     manifest: Manifest
     data: Database

@@ -1,6 +1,8 @@
 """The application factory."""
 
 import re
+from contextlib import suppress
+from functools import partial
 from wsgiref.types import WSGIApplication
 
 from flask import Flask, abort, request
@@ -8,6 +10,7 @@ from werkzeug.middleware.proxy_fix import ProxyFix
 
 from wemi.bundled_files import TEMPLATES
 from wemi.catalogue import Catalogue
+from wemi.catalogue.api import REPORT
 from wemi.settings import Settings
 from wemi.web import (
     access,
@@ -37,13 +40,22 @@ def create_app(settings: Settings) -> Flask:
     app.after_request(access.add_headers)
     app.after_request(transport.compress)
 
-    wsgi: WSGIApplication = transport.Caching(app.wsgi_app, catalogue.folder.current_id)
+    wsgi: WSGIApplication = transport.Caching(app.wsgi_app, partial(_version, catalogue))
     if prefix := settings.path_prefix.rstrip("/"):
         wsgi = transport.under_prefix(wsgi, prefix)
     if count := settings.proxies:
         wsgi = ProxyFix(wsgi, x_for=count, x_proto=1, x_host=1, x_port=1, x_prefix=1)
     app.wsgi_app = wsgi  # type: ignore[method-assign,assignment]
     return app
+
+
+def _version(catalogue: Catalogue, path: str) -> str | None:
+    """What an answer depends on besides the request. Pages show the validation report too."""
+    snapshot = catalogue.folder.current_id()
+    if not path.startswith(("/sparql", "/queries", "/store")):
+        with suppress(OSError):
+            return f"{snapshot} {(catalogue.folder.path / REPORT).stat().st_mtime_ns}"
+    return snapshot
 
 
 def _check_request() -> None:

@@ -49,3 +49,7 @@ def whole_number(name: str, default: int | None = None) -> int | None:
     if len(given) > 1 or not re.fullmatch("[0-9]{1,15}", given[0]):
         abort(400, f"The parameter {name!r} must be one whole number, 0 or more.")
     return int(given[0])
+
+
+def page_number() -> int:
+    return max(1, min(whole_number("page") or 1, 10**9))

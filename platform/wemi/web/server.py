@@ -1,6 +1,9 @@
 """The application under gunicorn."""
 
+import os
+import subprocess
 import sys
+from dataclasses import replace
 from typing import Any
 
 import gunicorn.http.message
@@ -35,7 +38,7 @@ class _Server(BaseApplication):  # type: ignore[misc]
             # Whether forwarded headers count is for --proxies to say.
             "forwarded_allow_ips": "",
             "control_socket_disable": True,
-            "when_ready": self._announce,
+            "when_ready": self._when_ready,
         }
         for name, value in options.items():
             if name in self.cfg.settings:
@@ -44,7 +47,13 @@ class _Server(BaseApplication):  # type: ignore[misc]
     def load(self) -> Flask:
         return self.application
 
-    def _announce(self, arbiter: Any) -> None:
+    def _when_ready(self, arbiter: Any) -> None:
+        if self.settings.report_limit:
+            self._reporter = subprocess.Popen(
+                [*launch.command("wemi.web.reporter"), str(os.getpid())],
+                env=launch.environment(replace(self.settings, token=None)),
+                start_new_session=True,
+            )
         address = f"{arbiter.LISTENERS[0]}{self.settings.path_prefix.rstrip('/')}/"
         access = "writes need the token" if self.settings.token else "read-only"
         print(f"Serving {self.settings.store} at {address} ({access})", file=sys.stderr, flush=True)

@@ -46,7 +46,7 @@ def under_prefix(app: WSGIApplication, prefix: str) -> WSGIApplication:
 class Caching:
     """A snapshot never changes, so it and the request fix the answer before any work is done."""
 
-    def __init__(self, app: WSGIApplication, version: Callable[[], str | None]) -> None:
+    def __init__(self, app: WSGIApplication, version: Callable[[str], str | None]) -> None:
         self._app, self._version = app, version
         # Settings, templates and queries may differ after a restart.
         self._run = secrets.token_hex(8)
@@ -56,7 +56,7 @@ class Caching:
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         method = environ["REQUEST_METHOD"]
-        if method not in ("GET", "HEAD") or not (version := self._version()):
+        if method not in ("GET", "HEAD") or not (version := self._version(environ["PATH_INFO"])):
             return self._app(environ, start_response)
         parts = "\n".join([self._run, version, *[environ.get(name, "") for name in _REQUEST_PARTS]])
         tag = f'"{hashlib.blake2b(parts.encode(errors="replace"), digest_size=16).hexdigest()}"'

@@ -8,11 +8,11 @@ from wemi.catalogue.cards import Node
 from wemi.levels import LEVELS
 from wemi.progress import counted
 from wemi.web import addresses
-from wemi.web.pages import home, resource
+from wemi.web.pages import home, resource, validation
 
 
 def register(app: Flask) -> None:
-    for module in (home, resource):
+    for module in (home, resource, validation):
         app.register_blueprint(module.blueprint)
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.jinja_env.filters.update(shorten=shorten, counted=counted, number="{:,}".format)

@@ -1,0 +1,1 @@
+"""SHACL validation. pySHACL judges; this package feeds it and keeps what it finds."""

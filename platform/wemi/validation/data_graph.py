@@ -1,0 +1,125 @@
+"""A snapshot as an rdflib graph, read in place, with literals as they were loaded.
+
+pySHACL can read the engine directly, but then sees respelled literals and reports false violations.
+"""
+
+import logging
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
+
+import pyoxigraph as ox
+import rdflib
+from rdflib.plugins.sparql import prepareQuery
+from rdflib.store import Store
+
+from wemi import ntriples
+from wemi.ntriples import XSD, Triple
+from wemi.store.ledger import is_built_in
+from wemi.store.respelling import TYPED, stored_triple
+from wemi.store.snapshot import State
+
+# An ill-typed literal is a finding, not a reason for a traceback in the log.
+logging.getLogger("rdflib.term").setLevel(logging.CRITICAL)
+
+
+@lru_cache(maxsize=1 << 14)
+def to_rdflib(text: str) -> Any:
+    if ntriples.is_resource(text):
+        return rdflib.BNode(text[2:]) if text[0] == "_" else rdflib.URIRef(text[1:-1])
+    value = ntriples.term(text)
+    if not isinstance(value, ox.Literal):
+        return rdflib.Literal(text, datatype=rdflib.URIRef("urn:wemi:term:tripleTerm"))
+    plain = value.language or value.datatype.value == f"{XSD}string"
+    return rdflib.Literal(value.value, value.language, None if plain else value.datatype.value)
+
+
+def from_rdflib(term: Any) -> str:
+    if isinstance(term, rdflib.Literal):
+        datatype = ox.NamedNode(term.datatype) if term.datatype else None
+        return str(ox.Literal(str(term), language=term.language, datatype=datatype))
+    return f"_:{term}" if isinstance(term, rdflib.BNode) else f"<{term}>"
+
+
+class Statements:
+    """What validation sees of a store."""
+
+    def __init__(self, state: State, inference: bool) -> None:
+        self.state, self.inference = state, inference
+
+    def match(self, s: str | None, p: str | None, o: str | None) -> Iterator[Triple]:
+        """Inferred triples show only where a predicate is asked for, so sh:closed ignores them."""
+        if s and not ntriples.is_resource(s):
+            return
+        for triple in self.state.data.match(s, p, o):
+            if self.inference and p:
+                yield from self._spellings(triple)
+            else:
+                held = (g for _, g in self.state.data.asserted(*triple) if not is_built_in(g))
+                yield from {t for g in held for t in self.state.ledger.as_loaded(triple, g)}
+
+    def _spellings(self, triple: Triple) -> set[Triple]:
+        s, p, o = triple
+        if TYPED not in o:
+            return {triple}
+        # An inferred triple takes its spelling from the triples that have the same two ends.
+        stated = list(self.state.data.asserted(s, None, o))
+        own = [(t, graph) for t, graph in stated if t == triple] or stated
+        return {(s, p, v) for t, g in own for _, _, v in self.state.ledger.as_loaded(t, g)} or {
+            triple
+        }
+
+    def sources(self, s: str | None, p: str | None, o: str | None) -> Iterator[str]:
+        value = o and stored_triple(("", "", o))[2]
+        return (g for _, g in self.state.data.asserted(s, p, value) if not is_built_in(g))
+
+    def is_only_vocabulary(self, node: str) -> bool:
+        graphs = [g for _, g in self.state.data.asserted(node, None, None)]
+        return bool(graphs) and all(map(is_built_in, graphs))
+
+
+class _Adapter(Store):
+    def __init__(self, statements: Statements) -> None:
+        super().__init__()
+        self._statements = statements
+        self._prefixes = rdflib.Graph(bind_namespaces="core").store
+        self.bind, self.namespace = self._prefixes.bind, self._prefixes.namespace  # type: ignore[method-assign]
+        self.prefix, self.namespaces = self._prefixes.prefix, self._prefixes.namespaces  # type: ignore[method-assign]
+
+    def triples(self, triple_pattern: Any, context: Any = None) -> Iterator[Any]:
+        s, p, o = triple_pattern
+        if p is not None and not isinstance(p, rdflib.URIRef):
+            return
+        try:
+            pattern = [None if term is None else from_rdflib(term) for term in (s, p, o)]
+            for triple in self._statements.match(*pattern):
+                found = tuple(map(to_rdflib, triple))
+                if o is None or found[2] == o:
+                    yield found, iter(())
+        except ValueError:
+            # A shape may name something that is no valid IRI, and so is not in the store.
+            return
+
+
+class DataGraph(rdflib.Graph):
+    def __init__(self, statements: Statements) -> None:
+        super().__init__(_Adapter(statements), rdflib.URIRef("urn:wemi:data"))
+        # Answers that the engine has worked out already, by focus node.
+        self.answers: dict[Any, rdflib.query.Result] | None = None
+
+    def __bool__(self) -> bool:
+        return True
+
+    def query(self, text: str, initBindings: Any = None) -> Any:  # type: ignore[override]
+        if self.answers is not None:
+            return self.answers[initBindings["this"]]
+        return super().query(prepared(text), initBindings=initBindings, use_store_provided=False)
+
+
+@lru_cache(maxsize=256)
+def prepared(text: str) -> Any:
+    """pySHACL would have rdflib parse a constraint's query again for every focus node."""
+    query = prepareQuery(text, initNs=dict(rdflib.Graph().namespaces()))
+    if "ServiceGraphPattern" in repr(query.algebra):
+        raise ValueError("a shape's query may not use SERVICE")
+    return query

@@ -1,0 +1,121 @@
+"""Read profiles and users' shapes, and refuse those that are ill-formed."""
+
+import logging
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+import rdflib
+from pyparsing import ParseBaseException
+from pyshacl import ShapesGraph
+from pyshacl.entrypoints import meta_validate
+from pyshacl.errors import ReportableRuntimeError
+from pyshacl.helper.sparql_query_helper import SPARQLQueryHelper
+from rdflib.namespace import SH
+
+from wemi.bundled_files import SHAPES, shorten
+from wemi.errors import InputError, WemiError
+from wemi.formats.reader import Reader, ReadOptions
+from wemi.validation.data_graph import prepared, to_rdflib
+
+DEFAULT_PROFILE = "openwemi"
+WEMI = rdflib.Namespace("urn:wemi:term:")
+
+_QUIET = logging.Logger("pyshacl", logging.CRITICAL)
+
+
+def profile_names() -> list[str]:
+    return sorted(path.stem for path in SHAPES.glob("*.ttl"))
+
+
+class Shapes:
+    """Users' shapes, given alone, replace the default profile."""
+
+    def __init__(self, profiles: Iterable[str], files: Iterable[str | Path]) -> None:
+        files = list(files)
+        profiles = list(dict.fromkeys(profiles)) or [DEFAULT_PROFILE] * (not files)
+        self.names = [*profiles, *(Path(file).name for file in files)]
+        self.graph = rdflib.Graph(bind_namespaces="core")
+        for profile in profiles:
+            if profile not in profile_names():
+                choices = ", ".join(profile_names())
+                raise InputError(f"There is no profile {profile!r}. Choose from {choices}.")
+            self.graph += _read([SHAPES / f"{profile}.ttl"])
+        if files:
+            own, name = _read(files), ", ".join(map(str, files))
+            with ill_formed(name):
+                _check(own)
+            self.graph += own
+        with ill_formed(", ".join(self.names)):
+            self.targeted = _with_targets(self.graph)
+
+
+def _read(paths: Iterable[str | Path]) -> rdflib.Graph:
+    graph = rdflib.Graph(bind_namespaces="core")
+    with closing(Reader(ReadOptions())) as reader:
+        reader.read_paths(paths)
+        for part in reader.parts:
+            for s, p, o in part.statements:
+                graph.add((to_rdflib(s), to_rdflib(p), to_rdflib(o)))
+    return graph
+
+
+def _with_targets(graph: rdflib.Graph) -> list[Any]:
+    def has_target(shape: Any) -> bool:
+        others = (graph.value(shape.node, p) for p in (SH.target, WEMI.suspects))
+        return any(list(kind) for kind in shape.target()) or any(others)
+
+    return sorted(
+        filter(has_target, ShapesGraph(graph, logger=_QUIET).shapes), key=lambda s: s.node
+    )
+
+
+def _check(graph: rdflib.Graph) -> None:
+    """pySHACL meets most faults only when some node reaches them, so look for them first."""
+    conforms, report, _ = meta_validate(graph, inference=None)
+    if not conforms:
+        faults = sorted(
+            {_describe(report, result) for result in report.subjects(SH.focusNode, None)}
+        )
+        raise ValueError("; ".join(faults[:5]))
+    for pattern in graph.objects(None, SH.pattern):
+        try:
+            re.compile(str(pattern))
+        except re.error as error:
+            raise ValueError(f"the sh:pattern {str(pattern)!r} is not valid: {error}") from None
+    shapes = ShapesGraph(graph, logger=_QUIET).shapes
+    for shape in list(shapes)[:1]:
+        for kind in (SH.select, SH.ask):
+            for holder, text in graph.subject_objects(kind):
+                helper: Any = SPARQLQueryHelper(shape, holder, str(text))  # type: ignore[no-untyped-call]
+                helper.collect_prefixes()
+                prepared(helper.apply_prefixes(re.sub(r"[$?]PATH\b", "<a:path>", str(text))))
+    if not _with_targets(graph):
+        raise ValueError("no shape has a target, so nothing would be checked")
+
+
+def _describe(report: rdflib.Graph, result: Any) -> str:
+    path, value = report.value(result, SH.resultPath), report.value(result, SH.value)
+    focus = report.value(result, SH.focusNode)
+    where = shorten(str(focus)) if isinstance(focus, rdflib.URIRef) else "a shape"
+    if isinstance(path, rdflib.URIRef):
+        where += f", {shorten(str(path))}"
+    shown = f" {str(value)!r}" if isinstance(value, rdflib.Literal | rdflib.URIRef) else ""
+    return f"in {where}{shown}: {str(report.value(result, SH.resultMessage))[:200]}"
+
+
+@contextmanager
+def ill_formed(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (WemiError, OSError, MemoryError):
+        raise
+    except Exception as error:
+        # rdflib raises bare exceptions for an undeclared prefix, among others.
+        known = isinstance(error, ReportableRuntimeError | ParseBaseException | ValueError)
+        if not known and type(error) not in (Exception, NotImplementedError, RecursionError):
+            raise
+        reason = getattr(error, "message", error)
+        raise InputError(f"The shapes in {name} are ill-formed: {reason}") from None

@@ -1,0 +1,53 @@
+"""The saved validation report. No request ever validates anything."""
+
+import io
+
+from flask import Blueprint, Response, abort, make_response, render_template, request
+
+from wemi.web import arguments
+from wemi.web.site import site, view
+
+blueprint = Blueprint("validation", __name__)
+
+_EXAMPLES = 5
+_A_PAGE = 50
+_LARGEST_DOWNLOAD = 100_000
+_MEDIA_TYPES = {"json": "application/json", "turtle": "text/turtle"}
+
+
+@blueprint.get("/validation")
+def show() -> Response:
+    from wemi.validation import rendering
+
+    report, format = site().catalogue.saved_report(), request.args.get("format", "")
+    if format in _MEDIA_TYPES:
+        if report is None:
+            abort(404, "There is no report yet.")
+        if report.violations + report.warnings > _LARGEST_DOWNLOAD:
+            abort(413, f"The report has over {_LARGEST_DOWNLOAD:,} findings. Use `wemi validate`.")
+        rendering.write(report, format, body := io.BytesIO())
+        return Response(body.getvalue(), mimetype=_MEDIA_TYPES[format])
+    chosen, page = arguments.whole_number("problem"), arguments.page_number()
+    size, offset = (_EXAMPLES, 0) if chosen is None else (_A_PAGE, (page - 1) * _A_PAGE)
+    groups = [
+        (
+            number,
+            problem,
+            list(report.findings(problem, size, offset)),
+            problem.total > offset + size,
+        )
+        for number, problem in (enumerate(report.problems) if report else ())
+        if report and chosen in (None, number)
+    ]
+    snapshot = view().snapshot
+    return make_response(
+        render_template(
+            "validation.html",
+            report=report,
+            is_current=bool(report and report.about["snapshot"] == snapshot.id),
+            is_coming=snapshot.manifest.asserted <= site().settings.report_limit,
+            groups=groups,
+            chosen=chosen,
+            page=page,
+        )
+    )
