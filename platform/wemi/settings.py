@@ -44,3 +44,9 @@ class Settings:
     report_limit: int = _setting(
         2_000_000, "TRIPLES", "The largest store that the server validates by itself.", minimum=0
     )
+    base_iri: str | None = _setting(
+        None, "IRI", "Where the catalogue's own IRIs start. They then lead to their descriptions."
+    )
+    templates: str | None = _setting(
+        None, "DIR", "A folder of templates, and static files in static/, that replace wemi's own."
+    )

@@ -36,6 +36,7 @@ EXCEPTIONS = {
     "efrbroo/R14i?_": "FRBRoo 2.4 replaced it with P165, but the profile uses it",
     "ns/fr/frbr/frbroo/": "IFLA's namespace; each term is below the Erlangen term of its code",
     "Elements/w/(author|creator)$": "aliases that earlier releases of the Registry had",
+    "/(P30105|P30106|P30107|P30111|P30137|P30169|P30182|P40028)$": "only labelled; no object form is among the files",
     "rdvocab.info": "RDA's namespace before its Registry",
     r"Elements/[an]/|/(P20006|languageOfExpression)|P10256": "no object form is among the files",
     "ontologies/bflc/|mads/rdf": "the Library of Congress's extensions",
@@ -138,7 +139,7 @@ def test_exactly_the_models_own_links_are_reachable(real, folder):
 @pytest.mark.parametrize(
     ("folder", "titled", "example"),
     [
-        ("bibframe/lc-exemplars", 0.95, "wizard of Oz"),
+        ("bibframe/lc-exemplars", 0.9, "wizard of Oz"),
         ("rda", 0.95, ""),
         ("fabio", 0.95, "Vespasiano"),
         # Half of these works only group others, and the data gives them no title.

@@ -81,6 +81,7 @@ class Catalogue:
         self.library = Library(settings.queries)
         self._federation = Federation(settings)
         self._view: View | None = None
+        self._searchable = True
 
     def close(self) -> None:
         self._federation.close()
@@ -176,6 +177,8 @@ class Catalogue:
             yield writer
             if shapes:
                 self._refuse_violations(writer, shapes)
+            if self._searchable:
+                writer.index()
 
     def load(
         self,
@@ -277,6 +280,7 @@ class Catalogue:
             tempfile.TemporaryDirectory(prefix="wemi-") as folder,
             cls.configured(Settings(folder), progress) as scratch,
         ):
+            scratch._searchable = False
             scratch.load(*paths, base=base, encoding=encoding)
             return validating.validate(scratch.view(), chosen, inference, progress)
 

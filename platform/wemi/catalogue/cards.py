@@ -25,6 +25,8 @@ class Card:
     lang: str | None = None
     language: str = ""
     titled: bool = False
+    # Whether the label is the title of the level above or below.
+    borrowed: bool = False
     levels: list[str] = field(default_factory=list)
     classes: list[ox.NamedNode] = field(default_factory=list)
     date: str = ""
@@ -47,7 +49,7 @@ class Card:
         """For a class or property: its label, or else the words of its name."""
         if self.titled:
             return self.label
-        words = re.sub(r"^[A-Z]{1,3}\d+[a-z]?_", "", self.label).replace("_", " ")
+        words = re.sub(r"^[A-Z]{1,3}\d+[a-z]?_|\.en$", "", self.label).replace("_", " ")
         return re.sub(r"(?<=[a-z])[A-Z](?=[a-z])", lambda capital: f" {capital[0].lower()}", words)
 
 
@@ -67,6 +69,16 @@ class Cards(dict[Node, Card]):
             facts[row["resource"]][row["aspect"].value].append(row["text"] or row["value"])
         for node, found in facts.items():
             self[node] = self._card(node, found)
+        self._borrow([n for n in wanted if not self[n].titled and self[n].depth < len(LEVELS) - 1])
+
+    def _borrow(self, nodes: list[Node]) -> None:
+        titles = defaultdict(list)
+        for row in self._view.rows("borrowed-titles", 1000, resource=nodes) if nodes else ():
+            titles[row["resource"]].append(row["title"])
+        for node, found in titles.items():
+            if title := self.best(found):
+                card = self[node]
+                card.label, card.lang, card.borrowed = _trimmed(title.value), title.language, True
 
     def _card(self, node: Node, facts: dict[str, list[Any]]) -> Card:
         card = Card(node, classes=[c for c in facts["class"] if isinstance(c, ox.NamedNode)])

@@ -1,16 +1,18 @@
 """The read side: one unchanging state of the catalogue, reached through SPARQL alone."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import pyoxigraph as ox
 
+from wemi.search.finding import Finder, IndexFinder
 from wemi.sparql import paging, running, walks
 from wemi.sparql.engine import WHOLE_STORE, Dataset, Engine, Result
 from wemi.sparql.federation import Federation
 from wemi.sparql.guard import mentions_service
 from wemi.sparql.named import Library, NamedQuery
-from wemi.store.snapshot import State
+from wemi.store.snapshot import SEARCH, State
 
 Row = dict[str, Any]
 
@@ -38,6 +40,10 @@ class View:
     def open(self) -> None:
         """Open the snapshot's files now, and not inside whatever is limited or timed next."""
         _ = self.snapshot.data
+
+    @cached_property
+    def finder(self) -> Finder:
+        return IndexFinder(self.snapshot.path / SEARCH)
 
     def run(self, text: str, dataset: Dataset = WHOLE_STORE, base: str | None = None) -> Result:
         return running.run(self._engine, self._federation, text, dataset, base)

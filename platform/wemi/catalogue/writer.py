@@ -9,6 +9,7 @@ from wemi.errors import RefusedError
 from wemi.inference.maintenance import Outcome, apply_change
 from wemi.ntriples import Triple
 from wemi.progress import Progress
+from wemi.search import indexing
 from wemi.store.change import Change
 from wemi.store.folder import now
 from wemi.store.ledger import BUILT_IN, DEFAULT_SOURCE, Source, is_built_in
@@ -51,7 +52,13 @@ class Writer:
         change = Change(set(filter(is_built_in, self.draft.data.graphs())), added=added)
         records = {g: Source(g, ntriples.plain(g).removeprefix(BUILT_IN)) for g in added}
         self._apply(change, records, rebuild=bool(manifest.built_with))
-        manifest.built_with = built_in.digest()
+        manifest.built_with, self.touched = built_in.digest(), None
+        self.index()
+
+    def index(self) -> None:
+        """Bring the search index up to date. This comes last, once for the whole write."""
+        if self.draft.changed and self.touched != []:
+            indexing.update(self.draft, self.touched, self.progress)
 
     def _apply(
         self, change: Change, records: Mapping[str, Source], rebuild: bool = False
@@ -65,6 +72,7 @@ class Writer:
         )
         sizes = {graph: before[graph].triples for graph in change.graphs & before.keys()}
         ledger.track_spellings(change, draft.data)
+        ledger.track_fragments(change)
         outcome = apply_change(draft, change, sizes, self.progress, rebuild)
         if self.touched is None or outcome.touched is None:
             self.touched = None

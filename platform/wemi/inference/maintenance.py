@@ -115,7 +115,7 @@ class _Edit:
         self._stream(
             chain(((g, text) for g in kept for text in old.texts(g)), _texts(change.added))
         )
-        self.draft.compact(self.draft.data)
+        self.draft.start_compacting()
         self._recount(change.graphs - change.dropped | change.added.keys())
 
     def patch(
@@ -160,7 +160,7 @@ class _Edit:
         self._tally(data.delete(lost), -1)
         if streams:
             if count > manifest.asserted * _SHARE_WORTH_A_REBUILD:
-                self.draft.compact(data)
+                self.draft.start_compacting()
             self._recount(list(self.outcome.sizes))
 
     @staticmethod
@@ -182,17 +182,17 @@ class _Edit:
 
     def _tally(self, triples: list[Triple], sign: int) -> None:
         manifest = self.draft.manifest
-        manifest.catalogue += sign * len(triples)
         for _, p, o in triples:
+            manifest.properties[p] += sign
             if p == TYPE:
                 manifest.classes[o] += sign
-        manifest.classes = +manifest.classes
+        manifest.properties, manifest.classes = +manifest.properties, +manifest.classes
         if self.outcome.touched is not None:
             self.outcome.touched += triples
 
     def _recount(self, graphs: Iterable[str]) -> None:
         data, manifest = self.draft.data, self.draft.manifest
-        manifest.catalogue, manifest.classes = data.size(None), data.class_sizes()
+        manifest.properties, manifest.classes = data.tally("property"), data.tally("class")
         self.outcome.sizes = {graph: data.size(graph) for graph in graphs}
         self.outcome.touched = None
 

@@ -13,7 +13,7 @@ from wemi.bundled_files import prefixes
 from wemi.errors import InputError, QueryError
 from wemi.ntriples import XSD, Term
 
-RESERVED = {"limit", "offset", "format"}
+RESERVED = {"limit", "offset", "format", "page"}
 
 
 def _resource(text: str) -> Term:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import pyoxigraph as ox
 
@@ -57,8 +57,8 @@ class Database:
         )
         return int(next(rows)[0].value)
 
-    def class_sizes(self) -> Counter[str]:
-        rows: Any = self.engine.query(internal_query("store/class-sizes"))
+    def tally(self, kind: Literal["class", "property"]) -> Counter[str]:
+        rows: Any = self.engine.query(internal_query(f"store/{kind}-sizes"))
         return Counter({ntriples.spell(row[0]): int(row[1].value) for row in rows})
 
     def insert(self, triples: Iterable[Triple], graph: str | None = None) -> list[Triple]:

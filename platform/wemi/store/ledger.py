@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, field
 from itertools import islice
@@ -19,6 +20,7 @@ BUILT_IN = "urn:wemi:built-in:"
 DEFAULT_SOURCE = "<urn:wemi:source:default>"
 
 _RECORD = "<urn:wemi:ledger:record>"
+_HASH_SUBJECT = re.compile(r"\n(<https?://[^#>]*+#[^>]*>)")
 _FEEDS = "<urn:wemi:ledger:feeds>"
 
 
@@ -62,6 +64,27 @@ class Ledger:
         entries += [(s.graph, _FEEDS, _quoted(origin)) for s in sources for origin in s.origins]
         self.database.insert(entries)
 
+    def fragments_of(self, document: str) -> list[str]:
+        """The subjects that add a #fragment to this IRI. An update may since have emptied some."""
+        found = self.database.match(_hashed(document), None, None)
+        return sorted({subject for _, _, subject in islice(found, 10_000)})
+
+    def track_fragments(self, change: Change) -> None:
+        """The engine cannot find IRIs by prefix, and clients do not send the part after #."""
+        for graph in change.dropped:
+            self.database.delete(self.database.match(None, _hashed(f"# {graph}"), None))
+        entries = (
+            (_hashed(subject.partition("#")[0] + ">"), _hashed(f"# {graph}"), subject)
+            for graph, statements in change.added.items()
+            for text in (() if is_built_in(graph) else statements.texts())
+            for subject in set(_HASH_SUBJECT.findall("\n" + text))
+        )
+        self._insert_all(entries)
+
+    def _insert_all(self, entries: Iterator[Triple]) -> None:
+        while batch := list(islice(entries, 50_000)):
+            self.database.insert(batch)
+
     def has_spellings(self, graph: str) -> bool:
         return next(self.database.match(None, _spelled_in(graph), None), None) is not None
 
@@ -86,8 +109,7 @@ class Ledger:
             for graph, statements in change.added.items()
             for entry in self._spellings(graph, statements, change, data)
         )
-        while batch := list(islice(entries, 50_000)):
-            self.database.insert(batch)
+        self._insert_all(entries)
 
     def _spellings(
         self, graph: str, statements: Statements, change: Change, data: Database

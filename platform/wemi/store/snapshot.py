@@ -7,6 +7,8 @@ import shutil
 import weakref
 from collections import Counter
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -19,9 +21,11 @@ from wemi.store.respelling import TYPED
 
 FORMAT = 1
 MANIFEST = "manifest.json"
+SEARCH = "search"
 
 # Writers close before the engine has merged its small files, so they pile up over many writes.
 _FILES_BEFORE_COMPACTING = 300
+_LOCKS = shutil.ignore_patterns("*.lock")
 
 
 @dataclass
@@ -33,21 +37,32 @@ class Manifest:
     # A digest of the vocabulary and rules that the catalogue was derived with.
     built_with: str = ""
     asserted: int = 0
-    catalogue: int = 0
+    # The catalogue's triples by predicate, and its resources by class.
+    properties: Counter[str] = field(default_factory=Counter)
     classes: Counter[str] = field(default_factory=Counter)
     files_when_compact: dict[str, int] = field(default_factory=dict)
 
+    @property
+    def catalogue(self) -> int:
+        return self.properties.total()
+
+    @classmethod
+    def parse(cls, text: str | bytes, where: object) -> "Manifest":
+        try:
+            fields = json.loads(text)
+            check_format(fields["format"], where)
+            return cls(
+                **fields | {name: Counter(fields[name]) for name in ("properties", "classes")}
+            )
+        except (ValueError, KeyError, TypeError) as error:
+            raise StoreError(f"The manifest of {where} is damaged: {error}") from None
+
     @classmethod
     def read(cls, snapshot: Path) -> "Manifest":
-        try:
-            fields = json.loads((snapshot / MANIFEST).read_bytes())
-            check_format(fields["format"], snapshot)
-            return cls(**{**fields, "classes": Counter(fields["classes"])})
-        except (ValueError, KeyError, TypeError) as error:
-            raise StoreError(f"{snapshot / MANIFEST} is damaged: {error}") from None
+        return cls.parse((snapshot / MANIFEST).read_bytes(), snapshot)
 
 
-def check_format(version: int, path: Path) -> None:
+def check_format(version: int, path: object) -> None:
     if version > FORMAT:
         raise StoreError(
             f"{path} has store format {version}, and this wemi reads up to format {FORMAT}. "
@@ -107,6 +122,7 @@ class Draft(State):
         self.path = path
         self.changed = False
         self._databases: list[Database] = []
+        self._compacting: Future[None] | None = None
 
     def start_from(self, base: Snapshot | None, copy: bool) -> None:
         """A fork shares the base's files through hard links. A copy shares nothing."""
@@ -117,6 +133,10 @@ class Draft(State):
             self.path.mkdir()
             for database in (base.data, base.ledger.database) if base else ():
                 database.engine.backup(str(self.path / database.path.name))
+            if base and (base.path / SEARCH).exists():
+                shutil.copytree(
+                    base.path / SEARCH, self.path / SEARCH, ignore=_LOCKS, copy_function=_link
+                )
         self.manifest = Manifest.read(base.path) if base else Manifest()
         self.data, self.ledger = self._open("data"), Ledger(self._open("ledger"))
 
@@ -127,6 +147,7 @@ class Draft(State):
 
     def swap_in_empty_data(self) -> Database:
         """Start the data afresh, and return the old data for the caller to copy from."""
+        self._finish_compacting()
         self.data.engine.flush()
         self.data.close()
         old = self.path / "old-data"
@@ -136,17 +157,30 @@ class Draft(State):
         self._databases.append(Database(old))
         return self._databases[-1]
 
-    def compact(self, database: Database) -> None:
+    def start_compacting(self) -> None:
+        """Merge the data's files on another core, while the search index is built."""
+        self._finish_compacting()
+        pool = ThreadPoolExecutor(1)
+        self._compacting = pool.submit(self._compact, self.data)
+        pool.shutdown(wait=False)
+
+    def _finish_compacting(self) -> None:
+        compacting, self._compacting = self._compacting, None
+        if compacting:
+            compacting.result()
+
+    def _compact(self, database: Database) -> None:
         database.engine.flush()
         database.engine.optimize()
         self.manifest.files_when_compact[database.path.name] = database.file_count()
 
     def finish(self) -> None:
+        self._finish_compacting()
         for database in (self.data, self.ledger.database):
             database.engine.flush()
             compact_count = self.manifest.files_when_compact.get(database.path.name, 0)
             if database.file_count() > compact_count + _FILES_BEFORE_COMPACTING:
-                self.compact(database)
+                self._compact(database)
         self.close()
         shutil.rmtree(self.path / "old-data", ignore_errors=True)
         for log in self.path.glob("*/LOG*"):
@@ -154,5 +188,15 @@ class Draft(State):
         (self.path / MANIFEST).write_text(json.dumps(vars(self.manifest)), encoding="utf-8")
 
     def close(self) -> None:
+        with suppress(OSError):
+            self._finish_compacting()
         while self._databases:
             self._databases.pop().close()
+
+
+def _link(source: str, target: str) -> None:
+    """Tantivy replaces files and never writes into one, so snapshots can share them."""
+    try:
+        os.link(source, target)
+    except OSError:
+        shutil.copy2(source, target)

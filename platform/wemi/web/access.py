@@ -8,7 +8,7 @@ from werkzeug.exceptions import Unauthorized
 
 from wemi.web.site import site
 
-_POLICY = (
+POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
     "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 )
@@ -29,7 +29,7 @@ def require_token() -> None:
 def add_headers(response: Response) -> Response:
     headers = response.headers
     headers["X-Content-Type-Options"] = "nosniff"
-    headers.setdefault("Content-Security-Policy", _POLICY)
+    headers.setdefault("Content-Security-Policy", POLICY)
     method = request.headers.get("Access-Control-Request-Method", request.method)
     posts_a_query = (
         request.blueprint in ("sparql", "queries") and request.endpoint != "sparql.update"

@@ -9,7 +9,7 @@ from flask import Response, abort, request
 
 from wemi.errors import FormatError, WemiError
 from wemi.formats import output
-from wemi.web import negotiation
+from wemi.web import addresses, negotiation
 from wemi.web.pool import ClientGoneError, Message
 from wemi.web.site import site
 
@@ -68,6 +68,11 @@ def graph_response(produce: Callable[[], Any]) -> Response:
         else:
             return Response(body.getvalue(), content_type=negotiation.content_type(format, False))
     abort(406, refusal)
+
+
+def link_next(response: Response, **changes: int) -> None:
+    following = request.host_url.rstrip("/") + addresses.with_arguments(**changes)
+    response.headers["Link"] = f'<{following}>; rel="next"'
 
 
 def never_cache_if_volatile(response: Response, query: str) -> None:

@@ -8,7 +8,6 @@ from wsgiref.types import WSGIApplication
 from flask import Flask, abort, request
 from werkzeug.middleware.proxy_fix import ProxyFix
 
-from wemi.bundled_files import TEMPLATES
 from wemi.catalogue import Catalogue
 from wemi.catalogue.api import REPORT
 from wemi.settings import Settings
@@ -28,13 +27,13 @@ from wemi.web.site import Site
 
 
 def create_app(settings: Settings) -> Flask:
-    app = Flask("wemi", template_folder=TEMPLATES, static_folder=TEMPLATES / "static")
+    app = Flask("wemi", template_folder=None, static_folder=None)
     catalogue = Catalogue.configured(settings)
     app.extensions["wemi"] = Site(settings, catalogue, Pool(settings))
     app.config["MAX_CONTENT_LENGTH"] = settings.query_size << 20
     for module in (sparql, graph_store, queries, descriptions):
         app.register_blueprint(module.blueprint)
-    pages.register(app)
+    pages.register(app, settings)
     errors.register(app)
     app.before_request(_check_request)
     app.after_request(access.add_headers)

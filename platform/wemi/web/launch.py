@@ -18,6 +18,10 @@ def check(settings: Settings) -> None:
     """Fail now on what would otherwise fail after a long load."""
     if settings.path_prefix and not re.fullmatch(r"(/[\w.~-]+)+/?", settings.path_prefix, re.A):
         raise InputError("--path-prefix must be a plain path such as /catalogue.")
+    if settings.templates and not os.path.isdir(settings.templates):
+        raise InputError(f"The templates folder {settings.templates} does not exist.")
+    if settings.base_iri and not re.fullmatch(r"https?://[^\s<>?]+", settings.base_iri):
+        raise InputError("--base-iri must start with http:// or https://.")
     if settings.bind.startswith(("unix:", "fd://")):
         return
     host, _, port = settings.bind.rpartition(":")

@@ -85,6 +85,16 @@ def prefers_data() -> bool:
     return not is_browser() and max(rdf) > 0
 
 
+def prefers_json() -> bool:
+    """For the lists: a page, unless JSON is asked for by name."""
+    if asked := request.args.get("format"):
+        return asked == "json"
+    return (
+        not is_browser()
+        and _ranges(request.headers.get("Accept", "")).get("application/json", 0) > 0
+    )
+
+
 def content_type(format: str, is_table: bool) -> str:
     media_type = (names.TABLE_MEDIA_TYPES if is_table else names.RDF_MEDIA_TYPES)[format][0]
     return f"{media_type}; charset=utf-8" if media_type.startswith("text/") else media_type

@@ -1,9 +1,10 @@
 """Named queries over HTTP."""
 
-from flask import Blueprint, Response, jsonify, request
+from flask import Blueprint, Response, abort, jsonify, request
 
 from wemi.sparql.parameters import RESERVED
-from wemi.web import addresses, answers, arguments, descriptions, jobs, negotiation
+from wemi.web import answers, arguments, descriptions, jobs, negotiation
+from wemi.web.pages import asking
 from wemi.web.site import site
 
 blueprint = Blueprint("queries", __name__, url_prefix="/queries")
@@ -11,6 +12,8 @@ blueprint = Blueprint("queries", __name__, url_prefix="/queries")
 
 @blueprint.get("", strict_slashes=False)
 def gallery() -> Response:
+    if negotiation.prefers_html():
+        return asking.gallery()
     return jsonify([descriptions.summary_of(query) for query in site().catalogue.library])
 
 
@@ -20,6 +23,10 @@ def run(name: str) -> Response:
     if request.method == "POST":
         arguments.check_encoded(arguments.read_body(site().settings.query_size, "--query-size"))
     given = {key: values for key, values in request.values.lists() if key not in RESERVED}
+    if negotiation.prefers_html():
+        return asking.named_query(query, given)
+    if "page" in request.values:
+        abort(400, "Page through an answer with the parameters 'limit' and 'offset'.")
     limit, offset = arguments.whole_number("limit"), arguments.whole_number("offset") or 0
     response, facts = answers.from_worker(
         jobs.named_query,
@@ -30,7 +37,6 @@ def run(name: str) -> Response:
         offset=offset,
     )
     if facts["more"]:
-        following = addresses.with_arguments(offset=offset + (limit or 0))
-        response.headers["Link"] = f'<{request.host_url.rstrip("/")}{following}>; rel="next"'
+        answers.link_next(response, offset=offset + (limit or 0))
     answers.never_cache_if_volatile(response, query.text)
     return response

@@ -4,6 +4,7 @@ from flask import Blueprint, Response, abort, request
 
 from wemi.sparql.engine import Dataset
 from wemi.web import access, answers, arguments, descriptions, jobs, negotiation
+from wemi.web.pages import asking
 from wemi.web.site import site
 
 blueprint = Blueprint("sparql", __name__)
@@ -12,6 +13,9 @@ blueprint = Blueprint("sparql", __name__)
 @blueprint.route("/sparql", methods=["GET", "POST"], strict_slashes=False)
 def query() -> Response:
     text = _operation("query", site().settings.query_size, "--query-size")
+    dataset = _dataset("default-graph-uri", "named-graph-uri")
+    if negotiation.prefers_html():
+        return asking.editor(text, dataset)
     if text is None:
         if "update" in request.values or request.method == "POST":
             abort(400, "Send a query in the parameter `query`. Updates go to /update, by POST.")
@@ -19,7 +23,7 @@ def query() -> Response:
     response, _ = answers.from_worker(
         jobs.query,
         text=text,
-        dataset=_dataset("default-graph-uri", "named-graph-uri"),
+        dataset=dataset,
         base=request.base_url,
         formats=negotiation.formats(),
     )

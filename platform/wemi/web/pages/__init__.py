@@ -1,28 +1,49 @@
 """The pages. A view reads the request, runs named queries and renders a template."""
 
-import pyoxigraph as ox
-from flask import Flask
+from pathlib import Path
 
-from wemi.bundled_files import shorten
+import pyoxigraph as ox
+from flask import Flask, Response, send_from_directory
+from jinja2 import ChoiceLoader, FileSystemLoader, PrefixLoader
+from werkzeug.security import safe_join
+
+from wemi.bundled_files import TEMPLATES, shorten
 from wemi.catalogue.cards import Node
 from wemi.levels import LEVELS
 from wemi.progress import counted
+from wemi.settings import Settings
 from wemi.web import addresses
-from wemi.web.pages import home, resource, validation
+from wemi.web.pages import linked_data, lists, resource, search, validation
 
 
-def register(app: Flask) -> None:
-    for module in (home, resource, validation):
+def register(app: Flask, settings: Settings) -> None:
+    folders = [Path(settings.templates).absolute()] if settings.templates else []
+    folders.append(TEMPLATES)
+
+    def static(filename: str) -> Response:
+        paths = ((folder, safe_join(str(folder / "static"), filename)) for folder in folders)
+        folder = next(
+            (folder for folder, path in paths if path and Path(path).is_file()), TEMPLATES
+        )
+        return send_from_directory(folder / "static", filename, max_age=300)
+
+    app.add_url_rule("/static/<path:filename>", "static", static)
+    for module in (lists, search, resource, validation, linked_data):
         app.register_blueprint(module.blueprint)
-    app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
-    app.jinja_env.filters.update(shorten=shorten, counted=counted, number="{:,}".format)
-    app.jinja_env.globals.update(
+
+    jinja = app.jinja_env
+    # A replacement can extend the template that it replaces, as default/NAME.
+    originals = PrefixLoader({"default": FileSystemLoader(TEMPLATES)})
+    jinja.loader = ChoiceLoader([FileSystemLoader(folders), originals])
+    jinja.trim_blocks = jinja.lstrip_blocks = True
+    jinja.filters.update(shorten=shorten, counted=counted, number="{:,}".format)
+    jinja.tests.update(
+        literal=lambda term: isinstance(term, ox.Literal),
+        node=lambda term: isinstance(term, Node),
+    )
+    jinja.globals.update(
         LEVELS=LEVELS,
         page_of=addresses.page_of,
         query_page=addresses.query_page,
         with_arguments=addresses.with_arguments,
-    )
-    app.jinja_env.tests.update(
-        literal=lambda term: isinstance(term, ox.Literal),
-        node=lambda term: isinstance(term, Node),
     )

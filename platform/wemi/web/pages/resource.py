@@ -1,17 +1,24 @@
 """The page of any resource."""
 
+import re
+from collections import defaultdict
 from itertools import chain
+from typing import Any
 
-import pyoxigraph as ox
 from flask import Blueprint, Response, abort, make_response, render_template, request
 
 from wemi import ntriples
-from wemi.catalogue.cards import Node
-from wemi.web import answers, arguments, negotiation
-from wemi.web.pages import stack, statements
-from wemi.web.site import cards, view
+from wemi.bundled_files import shorten
+from wemi.catalogue.cards import Card, Node
+from wemi.web import arguments, negotiation
+from wemi.web.pages import diagram, facets, linked_data, stack, statements
+from wemi.web.site import cards, site, view
 
 blueprint = Blueprint("resource", __name__)
+
+_NEIGHBOURS_SHOWN = 8
+_NEIGHBOUR_ROWS = 200
+_MOMENTS_SHOWN = 24
 
 
 @blueprint.get("/resource")
@@ -19,32 +26,110 @@ def show() -> Response:
     if not request.args.get("iri"):
         abort(400, "Name a resource with the parameter 'iri'.")
     node = ntriples.node(ntriples.resource(request.args["iri"].strip()))
-    if not any(view().rows(q, limit=1, resource=node) for _, q, _ in statements.QUERIES.values()):
-        abort(404, f"The catalogue says nothing of {request.args['iri']}.")
+    fragments = linked_data.fragments_of(node)
+    if not (fragments or linked_data.is_known(node)):
+        abort(404, f"The catalogue says nothing of {request.args['iri']}. Try a search.")
     if negotiation.prefers_data():
-        return answers.graph_response(lambda: _description(node))
-    return make_response(_page(node))
+        return linked_data.description([node, *fragments])
+    direction = next((d for d in statements.QUERIES if d in request.args), None)
+    return make_response(_listing(node, direction) if direction else _page(node, fragments))
 
 
-def _description(node: Node) -> list[ox.Triple]:
-    rows = view().rows("catalogue-about", resource=node)
-    return [ox.Triple(row["subject"], row["predicate"], row["object"]) for row in rows]
+def _listing(node: Node, direction: str) -> str:
+    """All of a resource's statements in one direction, or those of one property, page by page."""
+    predicate, page = request.args[direction] or None, arguments.page_number()
+    section = statements.Section(*statements.listing(view(), node, direction, predicate, page))
+    cards().fetch([node, *section.terms()])
+    return render_template(
+        "statements.html",
+        card=cards()[node],
+        cards=cards(),
+        section=section,
+        direction=direction,
+        query=statements.QUERIES[direction][1],
+        page=page,
+    )
 
 
-def _page(node: Node) -> str:
-    page = max(1, arguments.whole_number("page") or 1)
-    trails, more_trails = stack.trails(view(), cards(), node, False)
-    sections = {d: statements.asserted(view(), cards(), node, d) for d in statements.QUERIES}
-    cards().fetch(chain.from_iterable(section.terms() for section in sections.values()))
-    for section in sections.values():
+def _page(node: Node, fragments: list[Node]) -> str:
+    page, fold = arguments.page_number(), request.args.get("fold") == "1"
+    asserted = {d: statements.asserted(view(), cards(), node, d) for d in statements.QUERIES}
+    inferred = statements.inferred(view(), node, "out")
+    creators = [row["creator"] for row in view().rows("creators-of", 6, resource=node)]
+    neighbours, clusters = _neighbours(node), _clusters(node)
+    if fragments:
+        neighbours["Described here"] = fragments[:_NEIGHBOUR_ROWS], len(fragments) > _NEIGHBOUR_ROWS
+    sections = [*asserted.values(), inferred]
+    around = (nodes for nodes, _ in chain(neighbours.values(), clusters.values()))
+    cards().fetch(chain([node], creators, *around, *(section.terms() for section in sections)))
+    for section in sections:
         statements.in_reading_order(section.groups, cards())
+    trails, more_trails = stack.trails(view(), cards(), node, fold)
+    tree = stack.tree(view(), cards(), node, page, fold)
+    members = [cards()[member] for nodes, _ in clusters.values() for member in nodes]
+    sources = {s for section in sections for s in section.sources()}
     return render_template(
         "resource.html",
         card=cards()[node],
         cards=cards(),
+        creators=creators,
+        kinds=_kinds(asserted["out"]),
         trails=trails,
         more_trails=more_trails,
-        tree=stack.tree(view(), cards(), node, page, False),
+        tree=tree,
         page=page,
-        asserted=sections,
+        fold=fold,
+        diagram=diagram.layout(trails, tree, members),
+        timeline=_timeline(tree),
+        neighbours=neighbours,
+        clusters=clusters,
+        asserted=asserted,
+        inferred=inferred,
+        members=view().snapshot.manifest.classes[str(node)],
+        source_names={source: facets.source_name(source) for source in sources},
+        findings=_findings(node),
+        json_ld=linked_data.embedded(node, asserted["out"]),
     )
+
+
+def _neighbours(node: Node) -> dict[str, tuple[list[Node], bool]]:
+    found = defaultdict(list)
+    for row in view().rows("neighbours-of", _NEIGHBOUR_ROWS, resource=node):
+        found[row["relation"].value].append(row["other"])
+    shown = _NEIGHBOURS_SHOWN
+    return {heading: (sorted(n, key=str)[:shown], len(n) > shown) for heading, n in found.items()}
+
+
+def _clusters(node: Node) -> dict[str, tuple[list[Node], bool]]:
+    found = {}
+    for row in view().rows("common-levels", resource=node):
+        level = row["level"].value
+        rows = view().rows(f"common-{level}-cluster", _NEIGHBOURS_SHOWN + 1, resource=node)
+        if others := [row["member"] for row in rows if row["member"] != node]:
+            found[level] = others, rows.more
+    return found
+
+
+def _kinds(section: statements.Section) -> list[Card]:
+    """The classes that the data gives, beyond the levels."""
+    groups = (group for group in section.groups if str(group.predicate) == ntriples.TYPE)
+    classes = (
+        cards()[v.term] for group in groups for v in group.values if isinstance(v.term, Node)
+    )
+    plain = (c for c in classes if not shorten(c.name).startswith(("owl:", "_:", "openwemi:")))
+    return list(plain)[:3]
+
+
+def _timeline(tree: stack.Branch) -> list[tuple[str, list[Card]]]:
+    dated = defaultdict(list)
+    for card in {branch.card.node: branch.card for branch in tree.walk()}.values():
+        moment = re.search(r"(?<!\d)\d{4}(-\d\d){0,2}(?!\d)", card.date)
+        if moment and card is not tree.card:
+            dated[moment[0]].append(card)
+    return sorted(dated.items())[:_MOMENTS_SHOWN] if len(dated) > 1 else []
+
+
+def _findings(node: Node) -> list[Any]:
+    report = site().catalogue.saved_report()
+    is_current = report and report.about["snapshot"] == view().snapshot.id
+    return report.about_resource(str(node), 20) if report and is_current else []

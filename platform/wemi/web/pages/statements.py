@@ -44,13 +44,17 @@ class Section:
     groups: list[Group]
     more: bool
 
-    def terms(self) -> Iterator[Any]:
-        groups = list(self.groups)
-        for group in groups:
-            yield group.predicate
+    def _values(self) -> Iterator[tuple[Group, Value]]:
+        for group in (groups := list(self.groups)):
             for value in group.values:
-                yield value.term
+                yield group, value
                 groups += value.nested
+
+    def terms(self) -> Iterator[Any]:
+        return (term for group, value in self._values() for term in (group.predicate, value.term))
+
+    def sources(self) -> set[Node]:
+        return {source for _, value in self._values() for source in value.sources}
 
 
 def asserted(view: View, cards: Cards, node: Node, direction: str) -> Section:
@@ -79,9 +83,14 @@ def listing(
 
 
 def in_reading_order(groups: list[Group], cards: Cards) -> None:
-    groups.sort(
-        key=lambda group: (cards[group.predicate].term_label.casefold(), str(group.predicate))
-    )
+    """Plain values come before nested ones, and properties that have only a code come last."""
+
+    def place(group: Group) -> tuple[bool, bool, str, str]:
+        label = cards[group.predicate].term_label
+        is_nested = any(value.nested for value in group.values)
+        return label[-1:].isdigit(), is_nested, label.casefold(), group.predicate.value
+
+    groups.sort(key=place)
     for group in groups:
         for value in group.values:
             in_reading_order(value.nested, cards)

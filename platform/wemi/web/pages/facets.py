@@ -1,0 +1,72 @@
+"""Facets, and the JSON form of a resource, for search and the list of works."""
+
+from typing import Any, NamedTuple
+
+import pyoxigraph as ox
+from flask import request
+
+from wemi import ntriples
+from wemi.bundled_files import shorten
+from wemi.catalogue.cards import Card
+from wemi.levels import NAMESPACE
+from wemi.search.finding import Listing
+from wemi.search.indexing import FACETS
+from wemi.web import addresses
+from wemi.web.site import cards, view
+
+
+class Choice(NamedTuple):
+    label: str
+    total: int
+    active: bool
+    # Following it turns the choice on, or off again.
+    address: str
+
+
+def chosen() -> dict[str, str]:
+    return {name: request.args[name][:2000] for name in FACETS if request.args.get(name)}
+
+
+def shown(listing: Listing, leave_out: str = "") -> dict[str, list[Choice]]:
+    active, found = chosen(), {}
+    cards().fetch(ox.NamedNode(value) for value, _ in listing.facets.get("type", ()))
+    for name in FACETS:
+        counts = dict(listing.facets.get(name, ()))
+        counts.pop(leave_out if name == "level" else "", None)
+        if name == "type":
+            counts = {v: count for v, count in counts.items() if not v.startswith(NAMESPACE)}
+        choices = []
+        for value, count in ({active[name]: listing.total} if name in active else counts).items():
+            address = addresses.with_arguments(
+                page=None, **{name: None if name in active else value}
+            )
+            label = _label(name, value) if value in counts else value
+            choices.append(Choice(label, count, name in active, address))
+        if choices:
+            found[name] = choices
+    return found
+
+
+def _label(facet: str, value: str) -> str:
+    if facet == "source":
+        return source_name(ntriples.node(ntriples.resource(value)))
+    if facet == "type":
+        prefix = shorten(value).partition(":")[0] if shorten(value) != value else ""
+        return cards()[ox.NamedNode(value)].term_label + f" ({prefix})" * bool(prefix)
+    return value
+
+
+def source_name(graph: Any) -> str:
+    source = view().snapshot.ledger.source(str(graph))
+    return source.name if source else ntriples.plain(str(graph))
+
+
+def record(card: Card) -> dict[str, Any]:
+    return {
+        "iri": card.name,
+        "label": card.label,
+        "levels": card.levels,
+        "date": card.date or None,
+        "language": card.language or None,
+        "page": request.host_url.rstrip("/") + addresses.page_of(card.name),
+    }

@@ -1,0 +1,132 @@
+"""A walk through the site in Chromium."""
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from support import servers
+from support.needs import missing, node_module, program
+from wemi.bundled_files import TEMPLATES
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+
+@pytest.fixture(scope="module")
+def site(demo):
+    with servers.wemi(demo.folder.path) as server:
+        yield server.url
+
+
+@pytest.fixture(scope="module")
+def browser():
+    executable = program("chromium")
+    with sync_playwright() as playwright:
+        launched = playwright.chromium.launch(executable_path=executable, args=QUIET)
+        yield launched
+        launched.close()
+
+
+@pytest.fixture
+def open_page(browser, site):
+    trouble, contexts = [], []
+
+    def guard(route):
+        if route.request.url.startswith(site):
+            route.continue_()
+        else:
+            trouble.append(f"a request to {route.request.url}")
+            route.abort()
+
+    def open_page(path, **options):
+        contexts.append(browser.new_context(**options))
+        page = contexts[-1].new_page()
+        page.set_default_timeout(20_000)
+        page.route("**/*", guard)
+        page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
+        page.on("pageerror", lambda error: trouble.append(str(error)))
+        page.goto(site + path)
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert trouble == []
+
+
+def check(page):
+    """No serious finding from axe, and nothing wider than the window."""
+    page.evaluate(node_module("axe-core/axe.min.js").read_text() + "; null")
+    violations = page.evaluate("axe.run().then(result => result.violations)")
+    serious = [v for v in violations if v["impact"] in ("serious", "critical")]
+    assert [(v["id"], node["html"][:150]) for v in serious for node in v["nodes"][:4]] == [], (
+        page.url
+    )
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url
+
+
+@pytest.mark.parametrize(("width", "scheme"), [(1280, "light"), (375, "dark")])
+def test_from_a_search_down_to_a_copy_and_across_a_cluster(open_page, width, scheme):
+    page = open_page("/", viewport={"width": width, "height": 800}, color_scheme=scheme)
+    check(page)
+    page.get_by_label("Title or creator").press_sequentially("hamlte")
+    expect(page.locator("datalist option").first).to_have_attribute("value", "Hamlet")
+    page.get_by_role("button", name="Search").click()
+    page.wait_for_url("**/search?*")
+    check(page)
+    for link in [
+        "Hamlet",
+        "First Folio, copy 1 (illustrative)",
+        "Clusters",
+        "Let It Be",
+        "Copies across the cluster",
+    ]:
+        with page.expect_navigation():
+            page.get_by_role("link", name=link, exact=True).first.click()
+        check(page)
+    expect(page.get_by_role("row")).to_have_count(3)
+    for link in ["Works", "Sources", "Vocabulary", "Validation", "Queries", "Every copy of a work"]:
+        with page.expect_navigation():
+            page.get_by_role("link", name=link, exact=True).first.click()
+        check(page)
+    page.get_by_role("button", name="Run").click()
+    expect(page.get_by_role("link", name="Prompt book")).to_be_visible()
+
+
+def test_without_javascript_and_by_keyboard(open_page):
+    page = open_page("/resource?iri=https://demo.wemi.example/act/work", java_script_enabled=False)
+    copy = page.locator(".tree").get_by_role("link", name="The page on the Senate")
+    expect(copy).to_be_visible()
+    page.locator(".tree summary").first.press("Enter")
+    expect(copy).to_be_hidden()
+    page.get_by_role("link", name="SPARQL", exact=True).press("Enter")
+    page.get_by_role("button", name="Run").press("Enter")
+    expect(page.get_by_text("20 rows")).to_be_visible()
+
+
+def test_the_editor_runs_examples_and_completes_the_catalogues_terms(open_page):
+    if not (TEMPLATES / "static/vendor/yasgui.min.js").exists():
+        missing("YASGUI, which npm fetches at install time,")
+    page = open_page("/sparql?example=items-of-work", color_scheme="dark")
+    page.locator(".yasqe_queryButton").last.click()
+    result = page.locator(".yasr_results a", has_text="prompt-book")
+    expect(result).to_have_attribute("data-page", "")
+    assert result.get_attribute("href").startswith("/resource?iri=")
+    check(page)
+
+    def write(text):
+        page.locator(".tabPanel.active .CodeMirror").first.click()
+        page.keyboard.press("Control+a")
+        page.keyboard.insert_text(text)
+
+    write("SELECT ('=1+1' AS ?cell) {}")
+    page.keyboard.press("Control+Enter")
+    expect(page.locator(".yasr_results").last).to_contain_text("=1+1")
+    with page.expect_download() as download:
+        page.locator(".yasr_downloadIcon").last.click()
+    assert download.value.path().read_text() == '"cell"\n"\'=1+1"\n'
+
+    write("PREFIX m: <https://demo.wemi.example/recorded-music/>\nSELECT * { ?s ")
+    page.keyboard.type("m:rel")
+    expect(page.locator(".CodeMirror-hints")).to_contain_text("m:releaseOf")
+    page.keyboard.press("Escape")
+    page.keyboard.press("Tab")
+    assert not page.evaluate("Boolean(document.activeElement.closest('.CodeMirror'))")
