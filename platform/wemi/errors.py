@@ -39,3 +39,7 @@ class RemoteError(WemiError):
 
 class NonConformingError(WemiError):
     """Validation found violations, so a write was refused."""
+
+
+class BackendError(WemiError):
+    """The store that `--backend` names, or that is being published to, gave no usable answer."""

@@ -50,3 +50,10 @@ class Settings:
     templates: str | None = _setting(
         None, "DIR", "A folder of templates, and static files in static/, that replace wemi's own."
     )
+    backend: str | None = _setting(
+        None, "URL", "Serve the catalogue that was published to this SPARQL store."
+    )
+    backend_auth: str | None = _setting(
+        None, "CREDENTIALS", "For that store: USER:PASSWORD, or an Authorization header's value."
+    )
+    no_access_log: bool = _setting(False, "", "Do not log each request to standard error.")

@@ -99,6 +99,7 @@ def wemi(store, *arguments, port=None, executable=None, **options):
         **os.environ,
         "WEMI_TOKEN": TOKEN,
         "WEMI_REPORT_LIMIT": "0",
+        "TMPDIR": str(log.parent),
         "XDG_CACHE_HOME": f"{store}.cache",
     }
     with running(command, port, log, env=environment, **options) as process:

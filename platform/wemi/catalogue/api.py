@@ -11,12 +11,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from wemi import ntriples
-from wemi.catalogue import built_in, edm, exporting, loading, summary
+from wemi.catalogue import built_in, edm, exporting, loading, publishing, summary
+from wemi.catalogue.published import PublishedView, version_of
 from wemi.catalogue.summary import LoadReport
 from wemi.catalogue.updating import Bounded, Updater
 from wemi.catalogue.view import View, collect
 from wemi.catalogue.writer import Writer
-from wemi.errors import InputError, NotFoundError, QueryError, StoreError
+from wemi.errors import InputError, NotFoundError, QueryError, RefusedError, StoreError
 from wemi.formats.inputs import MAX_EXPANSION
 from wemi.formats.names import rdf_format
 from wemi.formats.output import Sink, write_graph
@@ -25,7 +26,8 @@ from wemi.inference.maintenance import SMALL_CHANGE, stored_schema
 from wemi.progress import Progress, counted, silent
 from wemi.settings import Settings
 from wemi.sparql import paging, running, update
-from wemi.sparql.engine import WHOLE_STORE, Dataset, EmbeddedEngine, Result
+from wemi.sparql.backend import Backend
+from wemi.sparql.engine import WHOLE_STORE, Dataset, Result
 from wemi.sparql.federation import Federation
 from wemi.sparql.lexer import Syntax
 from wemi.sparql.named import Library
@@ -82,6 +84,7 @@ class Catalogue:
         self._federation = Federation(settings)
         self._view: View | None = None
         self._searchable = True
+        self._backend = Backend(settings.backend, settings) if settings.backend else None
 
     def close(self) -> None:
         self._federation.close()
@@ -93,10 +96,22 @@ class Catalogue:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def version(self) -> str | None:
+        """Changes whenever an answer could."""
+        return (
+            version_of(self._backend.publication()) if self._backend else self.folder.current_id()
+        )
+
     def view(self) -> View:
         """The current snapshot, for reads that have to agree with each other."""
         view = self._view
-        if view is None or view.snapshot.id != self.folder.current_id():
+        if view is not None and view.id == self.version():
+            return view
+        if self._backend:
+            view = self._view = PublishedView(
+                self._backend, self.folder, self.library, self._federation
+            )
+        else:
             snapshot = self._snapshot()
             if view is None and snapshot.manifest.built_with != built_in.digest():
                 # A store on a read-only disk is served as it is.
@@ -107,7 +122,7 @@ class Catalogue:
         return view
 
     def _view_of(self, state: State) -> View:
-        return View(state, EmbeddedEngine(state), self.library, self._federation)
+        return View(state, self.library, self._federation)
 
     def _snapshot(self) -> Snapshot:
         if snapshot := self.folder.current():
@@ -125,8 +140,7 @@ class Catalogue:
         self, query: str, arguments: Mapping[str, Any], limit: int | None, offset: int
     ) -> tuple[Result, bool]:
         if query in self.library or re.fullmatch(r"[\w.-]+", query):
-            named = self.library[query]
-            return paging.page(self.view().run_named(named, arguments), limit, offset)
+            return self.view().page(self.library[query], arguments, limit, offset)
         if arguments:
             raise QueryError("Only a named query or a query file takes parameters.")
         return paging.page(self.view().run(query), limit, offset)
@@ -135,7 +149,7 @@ class Catalogue:
         """The sources, then the built-in graphs."""
         graphs = [
             Graph(ntriples.plain(s.graph), s.name, s.triples, s.modified, is_built_in(s.graph))
-            for s in self.view().snapshot.ledger.sources()
+            for s in self.view().sources()
         ]
         return sorted(graphs, key=lambda graph: graph.built_in)
 
@@ -170,6 +184,10 @@ class Catalogue:
 
     @contextmanager
     def writing(self, action: str, validate: bool = False) -> Iterator[Writer]:
+        if self._backend:
+            raise RefusedError(
+                "A back end is read-only here. Change the store and publish it again."
+            )
         shapes = self.shapes() if validate or self.settings.validate else None
         self.prepare()
         with self.folder.write(action, self.progress) as draft:
@@ -307,6 +325,18 @@ class Catalogue:
 
         return Report.open(self.folder.path / REPORT)
 
+    def publish(
+        self,
+        url: str,
+        *,
+        update_url: str | None = None,
+        batch: int = 1000,
+        copy_to: str | None = None,
+    ) -> int:
+        """Send the catalogue to another SPARQL store. Returns how many triples were sent."""
+        backend = Backend(url, self.settings, update_url)
+        return publishing.publish(self.view().snapshot, backend, batch, copy_to, self.progress)
+
     def history(self) -> list[Version]:
         """The snapshots that are kept, newest first."""
         self._snapshot()
@@ -324,12 +354,12 @@ class Catalogue:
         self._adopt(self.folder.numbered(number), f"rollback to {number}")
         return number
 
-    def backup(self, destination: str | Path) -> None:
+    def backup(self, destination: str | Path, *, index_only: bool = False) -> None:
         """Copy the current snapshot into a new folder, which is then a store of its own."""
         snapshot, copy = self._snapshot(), StoreFolder(Path(destination))
         if copy.current_id():
             raise StoreError(f"{destination} holds a store already. Name a new folder.")
-        copy.copy_in(snapshot)
+        copy.copy_in(snapshot, ["data"] * index_only)
 
     def restore(self, backup: str | Path) -> None:
         """Make a backup's content current. What it replaces stays in the history."""

@@ -15,7 +15,7 @@ from wemi.inference.schema import Schema
 from wemi.levels import LEVEL_OF_CLASS, LEVELS, NAMESPACE
 from wemi.ntriples import TYPE, Triple, is_resource, plain
 from wemi.progress import counted
-from wemi.store.snapshot import Draft, Manifest
+from wemi.store.snapshot import Draft
 from wemi.store.statements import Statements
 
 _FAMILIAR = re.compile(
@@ -65,7 +65,7 @@ def summarise(reader: Reader, draft: Draft, schema: Schema) -> LoadReport:
         given[part.graph] += part.statements.count
     sizes = {s.graph: s.triples for s in map(draft.ledger.source, graphs) if s}
     triples = sum(min(count, sizes[graph]) for graph, count in given.items())
-    totals = catalogue_levels(draft.manifest)
+    totals = draft.manifest.levels()
     is_everything = triples == draft.manifest.asserted
     levels = totals if is_everything else count_levels(chain.from_iterable(loaded), schema)
     return LoadReport(
@@ -83,10 +83,6 @@ def summarise(reader: Reader, draft: Draft, schema: Schema) -> LoadReport:
 
 def _listed(levels: dict[str, int]) -> str:
     return ", ".join(counted(count, level.lower()) for level, count in levels.items())
-
-
-def catalogue_levels(manifest: Manifest) -> dict[str, int]:
-    return {level: manifest.classes[name] for name, level in LEVEL_OF_CLASS.items()}
 
 
 def count_levels(triples: Iterable[Triple], schema: Schema) -> dict[str, int]:

@@ -54,10 +54,7 @@ def _neighbourhood(state: State, touched: Iterable[Triple]) -> set[str]:
 
 
 def _report(view: View, shapes: Shapes, findings: Iterator[Finding]) -> Report:
-    @cache
-    def name_of(graph: str) -> str:
-        source = view.snapshot.ledger.source(graph)
-        return source.name if source else graph
+    name_of = cache(view.source_name)
 
     def labelled() -> Iterator[Finding]:
         while batch := list(islice(findings, 500)):
@@ -71,4 +68,4 @@ def _report(view: View, shapes: Shapes, findings: Iterator[Finding]) -> Report:
                 finding.source_names = list(map(name_of, finding.sources))
                 yield finding
 
-    return Report.of(labelled(), profiles=shapes.names, snapshot=view.snapshot.id, made=now())
+    return Report.of(labelled(), profiles=shapes.names, snapshot=view.id, made=now())

@@ -6,13 +6,15 @@ from typing import Any
 
 import pyoxigraph as ox
 
+from wemi import ntriples
 from wemi.search.finding import Finder, IndexFinder
 from wemi.sparql import paging, running, walks
-from wemi.sparql.engine import WHOLE_STORE, Dataset, Engine, Result
+from wemi.sparql.engine import WHOLE_STORE, Dataset, EmbeddedEngine, Engine, Result
 from wemi.sparql.federation import Federation
 from wemi.sparql.guard import mentions_service
 from wemi.sparql.named import Library, NamedQuery
-from wemi.store.snapshot import SEARCH, State
+from wemi.store.ledger import Source
+from wemi.store.snapshot import SEARCH, Manifest, State
 
 Row = dict[str, Any]
 
@@ -31,46 +33,77 @@ class Triples(list[ox.Triple]):
 
 
 class View:
-    def __init__(
-        self, snapshot: State, engine: Engine, library: Library, federation: Federation
-    ) -> None:
-        self.snapshot, self.library = snapshot, library
-        self._engine, self._federation = engine, federation
+    """A view of the embedded store. `snapshot` is for exports and validation, which need one."""
+
+    def __init__(self, snapshot: State, library: Library, federation: Federation) -> None:
+        self.snapshot, self.id, self.library = snapshot, snapshot.id, library
+        self._engine: Engine = EmbeddedEngine(snapshot)
+        self._federation = federation
 
     def open(self) -> None:
         """Open the snapshot's files now, and not inside whatever is limited or timed next."""
         _ = self.snapshot.data
 
+    @property
+    def manifest(self) -> Manifest:
+        return self.snapshot.manifest
+
+    def sources(self) -> list[Source]:
+        return self._sources
+
+    @cached_property
+    def _sources(self) -> list[Source]:
+        return self.snapshot.ledger.sources()
+
+    def source_name(self, graph: str) -> str:
+        source = self.snapshot.ledger.source(graph)
+        return source.name if source else ntriples.plain(graph)
+
+    def fragments_of(self, document: str) -> list[str]:
+        return self.snapshot.ledger.fragments_of(document)
+
     @cached_property
     def finder(self) -> Finder:
         return IndexFinder(self.snapshot.path / SEARCH)
 
+    def page(
+        self, query: NamedQuery, arguments: Mapping[str, Any], limit: int | None, offset: int
+    ) -> tuple[Result, bool]:
+        """Part of a named query's answer, and whether more follows."""
+        paging.check(limit, offset)
+        most = None if limit is None else offset + limit + 1
+        return paging.page(self.run_named(query, arguments, most), limit, offset)
+
     def run(self, text: str, dataset: Dataset = WHOLE_STORE, base: str | None = None) -> Result:
         return running.run(self._engine, self._federation, text, dataset, base)
 
-    def run_named(self, query: NamedQuery, arguments: Mapping[str, Any]) -> Result:
+    def run_named(
+        self, query: NamedQuery, arguments: Mapping[str, Any], most: int | None = None
+    ) -> Result:
         if repeat := query.header.get("until-stable"):
             name = repeat["parameter"]
             query.bind(arguments)
             return walks.until_stable(
-                lambda values: self._run_once(query, {**arguments, name: values}),
+                lambda values: self._run_once(query, {**arguments, name: values}, None),
                 query.terms(name, arguments[name]),
                 repeat["column"],
             )
-        result = self._run_once(query, arguments)
         if chain := query.header.get("shortest-chain"):
+            links = self._run_once(query, arguments, None)
             start, goal = (query.terms(chain[end], arguments[chain[end]]) for end in ("from", "to"))
-            return walks.shortest_chain(result, str(start[0]), str(goal[0]), chain["ends"])
-        return result
+            return walks.shortest_chain(links, str(start[0]), str(goal[0]), chain["ends"])
+        return self._run_once(query, arguments, most)
 
-    def _run_once(self, query: NamedQuery, arguments: Mapping[str, Any]) -> Result:
+    def _run_once(
+        self, query: NamedQuery, arguments: Mapping[str, Any], most: int | None
+    ) -> Result:
+        """Rows past `most` are not needed. The embedded engine is lazy, so it need not be told."""
         text = query.bind(arguments)
         return self.run(text) if mentions_service(query.text) else self._engine.execute(text)
 
     def rows(self, name: str, limit: int | None = None, offset: int = 0, **arguments: Any) -> Rows:
         """The rows of a shipped query, which pages rely on whatever a user's folder replaces."""
-        result = self.run_named(self.library.shipped[name], arguments)
-        solutions, more = paging.page(result, limit, offset)
+        solutions, more = self.page(self.library.shipped[name], arguments, limit, offset)
         assert isinstance(solutions, ox.QuerySolutions)
         return Rows(solutions, more)
 

@@ -78,11 +78,12 @@ def rollback(number: int | None, **values: Any) -> None:
 
 @click.command()
 @click.argument("destination")
+@option("--index-only", is_flag=True, help="Leave out the triples, for `serve --backend`.")
 @settings()
-def backup(destination: str, **values: Any) -> None:
+def backup(destination: str, index_only: bool, **values: Any) -> None:
     """Copy the current snapshot into a new folder."""
     with open_catalogue(resolve(values)) as catalogue:
-        catalogue.backup(destination)
+        catalogue.backup(destination, index_only=index_only)
     click.echo(f"Backed up to {destination}.")
 
 
@@ -96,4 +97,29 @@ def restore(source: str, **values: Any) -> None:
     click.echo(f"Restored {source}.")
 
 
-COMMANDS = (graphs, unload, export, history, rollback, backup, restore)
+@click.command()
+@click.argument("url")
+@option("--update-url", metavar="URL", help="Where that store takes updates, if not at URL.")
+@option(
+    "--batch",
+    type=click.IntRange(1),
+    default=1000,
+    show_default=True,
+    metavar="N",
+    help="Triples a request.",
+)
+@option("--copy-to", metavar="IRI", help="At the end, replace this graph with it, or `default`.")
+@settings("backend_auth", "query_timeout")
+def publish(
+    url: str, update_url: str | None, batch: int, copy_to: str | None, **values: Any
+) -> None:
+    """Send the catalogue, with its inferences, to another SPARQL store.
+
+    If it is interrupted, run it again and it goes on.
+    """
+    with open_catalogue(resolve(values)) as catalogue:
+        sent = catalogue.publish(url, update_url=update_url, batch=batch, copy_to=copy_to)
+    click.echo(f"Published, after sending {counted(sent, 'triple')}.")
+
+
+COMMANDS = (graphs, unload, export, history, rollback, backup, restore, publish)

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 )
 @option("--limit", type=click.IntRange(0), metavar="N", help="Give at most this many rows.")
 @option("--offset", type=click.IntRange(0), default=0, metavar="N", help="Skip this many rows.")
-@settings("queries", *FEDERATION_SETTINGS)
+@settings("queries", "backend", "backend_auth", *FEDERATION_SETTINGS)
 def query(
     what: str | None,
     param: tuple[str, ...],
@@ -59,7 +59,6 @@ def query(
 def _answer(
     catalogue: "Catalogue", what: str, arguments: dict[str, Any], limit: int | None, offset: int
 ) -> tuple["Result", bool]:
-    from wemi.sparql import paging
     from wemi.sparql.named import NamedQuery
 
     if what == "-":
@@ -72,7 +71,7 @@ def _answer(
             raise InputError(f"{what} is not UTF-8 text. Save it as UTF-8.") from None
         if arguments or file.parameters:
             file.check()
-            return paging.page(catalogue.view().run_named(file, arguments), limit, offset)
+            return catalogue.view().page(file, arguments, limit, offset)
     elif what.endswith((".rq", ".sparql")):
         raise InputError(f"There is no file {what}.")
     return catalogue.answer(what, arguments, limit, offset)

@@ -24,6 +24,11 @@ def serve(paths: tuple[str, ...], demo: bool, **values: Any) -> None:
         cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
         chosen = replace(chosen, store=str(cache / "wemi" / "demo"))
     launch.check(chosen)
+    if chosen.backend:
+        if paths or demo:
+            raise click.UsageError("--backend serves what `wemi publish` sent. It loads nothing.")
+        with open_catalogue(chosen):
+            launch.become_server(replace(chosen, report_limit=0))
     with open_catalogue(chosen) as catalogue:
         if chosen.profile or chosen.shapes:
             catalogue.shapes()

@@ -4,12 +4,14 @@ Each group that mentions a parameter opens with a VALUES block for it. That is s
 any back end runs it, and it is the one form that the engine's planner reliably starts from.
 """
 
+import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import product
 
 import pyoxigraph as ox
 
+from wemi import ntriples
 from wemi.ntriples import Term
 from wemi.sparql.engine import NODE_FUNCTION
 from wemi.sparql.lexer import Syntax
@@ -21,7 +23,7 @@ class Template:
     def __init__(self, text: str, variables: Iterable[str], sort: bool) -> None:
         syntax = Syntax(_with_full_where(Syntax(text)))
         syntax = Syntax(_with_stable_order(syntax)) if sort else syntax
-        wanted = set(variables)
+        self._syntax, wanted = syntax, set(variables)
         groups: defaultdict[int, dict[str, None]] = defaultdict(dict)
         for index, token in enumerate(syntax.tokens):
             if token.kind == "variable" and token.text[1:] in wanted:
@@ -46,6 +48,56 @@ class Template:
             else _block({v: values[v] for v in piece if v in values})
             for piece in self._pieces
         )
+
+    def spelled_out(
+        self,
+        values: Mapping[str, Sequence[Term]],
+        blank: Callable[[ox.BlankNode], str],
+        most: int | None,
+    ) -> list[str]:
+        """For other engines: one text for each combination of values, with the terms in place.
+
+        Virtuoso cannot start a path of any length from VALUES. Many values stay in one VALUES
+        block where the query has no such path.
+        """
+        syntax, text = self._syntax, self._syntax.text
+        top = [syntax.at(index).keyword for index in syntax.children(None)]
+        limit = (
+            f"\nLIMIT {most}"
+            if most and syntax.form == "SELECT" and not {*_MODIFIERS} & {*top}
+            else ""
+        )
+        columns = [
+            [blank(t) if isinstance(t, ox.BlankNode) else str(t) for t in terms]
+            for terms in values.values()
+        ]
+        if any(len(column) > 1 for column in columns) and not re.search(r"[\w)>][*+]", text):
+            iris = ([ntriples.term(term) for term in column] for column in columns)
+            return [self.bind(dict(zip(values, iris, strict=True))) + limit]
+        return [
+            self._inlined(dict(zip(values, row, strict=True))) + limit for row in product(*columns)
+        ]
+
+    def _inlined(self, terms: dict[str, str]) -> str:
+        syntax, edits = self._syntax, []
+        for index, token in enumerate(syntax.tokens):
+            if token.kind == "variable" and (term := terms.get(token.text[1:])):
+                group, bracket = syntax.group_around(index), syntax.parent[index]
+                in_select = group is None or syntax.at(group + 1).keyword == "SELECT"
+                if syntax.at(index - 2).keyword == "BOUND":
+                    edits.append((syntax.at(index - 2).start, syntax.at(index + 1).end, "true"))
+                elif in_select and bracket == group and syntax.form != "DESCRIBE":
+                    is_column = index < _where(syntax, group)
+                    edits.append(
+                        (
+                            token.start,
+                            token.end,
+                            f"({term} AS {token.text})" if is_column else f"({term})",
+                        )
+                    )
+                else:
+                    edits.append((token.start, token.end, f" {term} "))
+        return syntax.edited(edits)
 
 
 def _block(values: Mapping[str, Sequence[Term]]) -> str:

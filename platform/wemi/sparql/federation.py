@@ -59,10 +59,12 @@ class Federation:
                 "The operator lists the endpoints that may be called, with --allow-service."
             )
 
-    def check_targets(self, syntax: Syntax, base: str | None) -> None:
+    def check_targets(self, syntax: Syntax, base: str | None, variables: bool = True) -> None:
         for clause in _clauses(syntax):
             if clause.target.kind != "variable":
                 self.check(resolve(syntax.prologue, clause.target, base))
+            elif not variables:
+                raise RefusedError("With a back end, SERVICE needs an IRI, not a variable.")
             elif not self.allowed:
                 raise RefusedError("SERVICE is not allowed: no endpoint is in --allow-service.")
 

@@ -1,12 +1,13 @@
 """Named queries: `.rq` files with a YAML header in `#+` comments."""
 
 import difflib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 import yaml
+from pyoxigraph import BlankNode
 
 from wemi.bundled_files import QUERIES
 from wemi.errors import InputError, NotFoundError, QueryError, WemiError
@@ -111,13 +112,21 @@ class NamedQuery:
         return list(dict.fromkeys(map(self.parameters[name].term, values)))
 
     def bind(self, arguments: Mapping[str, Any]) -> str:
+        return self._template.bind(self._values(arguments))
+
+    def spelled_out(
+        self, arguments: Mapping[str, Any], blank: Callable[[BlankNode], str], most: int | None
+    ) -> list[str]:
+        return self._template.spelled_out(self._values(arguments), blank, most)
+
+    def _values(self, arguments: Mapping[str, Any]) -> dict[str, list[Term]]:
         # An empty value is what a form sends for a field that was left blank.
         given = {name: value for name, value in arguments.items() if value not in (None, "", [""])}
         values = {n: self.terms(n, v) for n, v in (self.table("defaults") | given).items()}
         for name, parameter in self.parameters.items():
             if name not in values and not parameter.optional:
                 raise QueryError(f"{self.name} needs the parameter {name!r}: {parameter.expected}.")
-        return self._template.bind({self.parameters[n].variable: v for n, v in values.items()})
+        return {self.parameters[name].variable: terms for name, terms in values.items()}
 
 
 class Library:

@@ -13,11 +13,15 @@ _TSV = ox.QueryResultsFormat.TSV
 _LARGEST = 10**15
 
 
-def page(result: Result, limit: int | None, offset: int) -> tuple[Result, bool]:
-    """The rows or triples asked for, and whether more follow."""
+def check(limit: int | None, offset: int) -> None:
     for name, value in (("limit", limit or 0), ("offset", offset)):
         if not isinstance(value, int) or not 0 <= value <= _LARGEST:
             raise QueryError(f"The parameter {name!r} must be a whole number from 0 to 10^15.")
+
+
+def page(result: Result, limit: int | None, offset: int) -> tuple[Result, bool]:
+    """The rows or triples asked for, and whether more follow."""
+    check(limit, offset)
     if isinstance(result, ox.QueryBoolean) or (limit is None and not offset):
         return result, False
     stop = None if limit is None else offset + limit + 1

@@ -5,6 +5,8 @@ import json
 import re
 import secrets
 import time
+import urllib.request
+from base64 import b64encode
 from collections.abc import Collection
 from typing import NamedTuple
 from urllib.parse import urlencode, urljoin
@@ -24,9 +26,56 @@ class Answer(NamedTuple):
 
 
 class Client:
-    def __init__(self, timeout: float, max_bytes: int, redirects: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        timeout: float,
+        max_bytes: int,
+        redirects: Collection[str] = (),
+        credentials: str | None = None,
+    ) -> None:
         self.timeout, self.max_bytes, self._redirects = timeout, max_bytes, redirects
-        self._pool = urllib3.PoolManager(maxsize=16, retries=False)
+        self._pool = urllib3.PoolManager(maxsize=32, retries=False)
+        self._credentials = credentials or ""
+        self._challenge: dict[str, str] | None = None
+
+    def _authorization(self, url: str) -> dict[str, str]:
+        """Basic, until the server asks for Digest, as Virtuoso does."""
+        user, colon, password = self._credentials.partition(":")
+        if not colon or " " in user:
+            return {"Authorization": self._credentials} if self._credentials else {}
+        if self._challenge is None:
+            return {"Authorization": "Basic " + b64encode(self._credentials.encode()).decode()}
+        passwords = urllib.request.HTTPPasswordMgrWithDefaultRealm()
+        passwords.add_password(None, url, user, password)
+        request = urllib.request.Request(url, b"")
+        digest = urllib.request.HTTPDigestAuthHandler(passwords)
+        return {"Authorization": f"Digest {digest.get_authorization(request, self._challenge)}"}
+
+    def _send(
+        self, url: str, body: str, headers: dict[str, str], deadline: float
+    ) -> tuple[urllib3.BaseHTTPResponse, bytes]:
+        def send(authorization: dict[str, str]) -> tuple[urllib3.BaseHTTPResponse, bytes]:
+            response = self._pool.request(
+                "POST",
+                url,
+                body=body,
+                headers=headers | authorization,
+                timeout=max(0.001, deadline - time.monotonic()),
+                redirect=False,
+                preload_content=False,
+            )
+            return response, self._read(url, response, deadline)
+
+        response, answer = send(self._authorization(url))
+        if response.status != 401 or not self._credentials:
+            return response, answer
+        # Virtuoso names its scheme only to a request that has no credentials.
+        refusal = response if "WWW-Authenticate" in response.headers else send({})[0]
+        scheme, _, details = refusal.headers.get("WWW-Authenticate", "").partition(" ")
+        if scheme.lower() != "digest":
+            return response, answer
+        self._challenge = urllib.request.parse_keqv_list(urllib.request.parse_http_list(details))
+        return send(self._authorization(url))
 
     def post(self, url: str, fields: list[tuple[str, str]], headers: dict[str, str]) -> Answer:
         """Always a form: Virtuoso never answers a query that is posted directly."""
@@ -38,16 +87,7 @@ class Client:
         }
         try:
             for _ in range(_REDIRECTS):
-                response = self._pool.request(
-                    "POST",
-                    url,
-                    body=urlencode(fields),
-                    headers=headers,
-                    timeout=max(0.001, deadline - time.monotonic()),
-                    redirect=False,
-                    preload_content=False,
-                )
-                body = self._read(url, response, deadline)
+                response, body = self._send(url, urlencode(fields), headers, deadline)
                 if not (location := response.get_redirect_location()):
                     return self._answer(url, response, body)
                 if urljoin(url, location) not in self._redirects:
@@ -92,9 +132,11 @@ class Client:
         return Answer(body, response.headers.get("Content-Type", "").partition(";")[0].strip())
 
 
-def solutions(url: str, answer: Answer) -> ox.QuerySolutions | ox.QueryBoolean:
-    """Parse a whole answer. Its blank nodes get valid labels that no other node has."""
-    salt = secrets.token_bytes(8)
+def solutions(
+    url: str, answer: Answer, keep_labels: bool = False
+) -> ox.QuerySolutions | ox.QueryBoolean:
+    """Parse a whole answer. Blank nodes get valid labels, which by default no other answer has."""
+    salt = b"" if keep_labels else secrets.token_bytes(8)
 
     def label(given: bytes) -> str:
         return "b" + hashlib.sha256(salt + given).hexdigest()[:31]

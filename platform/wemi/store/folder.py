@@ -114,12 +114,12 @@ class StoreFolder:
             for old in self._committed()[self.keep :]:
                 self._remove_unless_held(old)
 
-    def copy_in(self, snapshot: Snapshot) -> None:
+    def copy_in(self, snapshot: Snapshot, leave_out: list[str]) -> None:
         """Make this new store a full copy of the snapshot, sharing no file with it."""
         with self._lock(silent):
             draft = self.path / "draft"
             try:
-                shutil.copytree(snapshot.path, draft)
+                shutil.copytree(snapshot.path, draft, ignore=shutil.ignore_patterns(*leave_out))
                 self._publish(draft, snapshot.id)
             except OSError as error:
                 shutil.rmtree(draft, ignore_errors=True)

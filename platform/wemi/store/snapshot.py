@@ -15,6 +15,7 @@ from pathlib import Path
 
 from wemi import ntriples
 from wemi.errors import StoreError
+from wemi.levels import LEVEL_OF_CLASS
 from wemi.store.database import Database
 from wemi.store.ledger import Ledger
 from wemi.store.respelling import TYPED
@@ -45,6 +46,9 @@ class Manifest:
     @property
     def catalogue(self) -> int:
         return self.properties.total()
+
+    def levels(self) -> dict[str, int]:
+        return {level: self.classes[name] for name, level in LEVEL_OF_CLASS.items()}
 
     @classmethod
     def parse(cls, text: str | bytes, where: object) -> "Manifest":
@@ -128,6 +132,8 @@ class Draft(State):
         """A fork shares the base's files through hard links. A copy shares nothing."""
         shutil.rmtree(self.path, ignore_errors=True)
         if base and copy:
+            # Opening them shows that the copy is whole, before it replaces anything.
+            _ = base.data, base.ledger
             shutil.copytree(base.path, self.path)
         else:
             self.path.mkdir()

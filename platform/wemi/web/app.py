@@ -10,6 +10,7 @@ from werkzeug.middleware.proxy_fix import ProxyFix
 
 from wemi.catalogue import Catalogue
 from wemi.catalogue.api import REPORT
+from wemi.errors import BackendError
 from wemi.settings import Settings
 from wemi.web import (
     access,
@@ -17,6 +18,7 @@ from wemi.web import (
     descriptions,
     errors,
     graph_store,
+    operations,
     pages,
     queries,
     sparql,
@@ -31,7 +33,7 @@ def create_app(settings: Settings) -> Flask:
     catalogue = Catalogue.configured(settings)
     app.extensions["wemi"] = Site(settings, catalogue, Pool(settings))
     app.config["MAX_CONTENT_LENGTH"] = settings.query_size << 20
-    for module in (sparql, graph_store, queries, descriptions):
+    for module in (sparql, graph_store, queries, descriptions, operations):
         app.register_blueprint(module.blueprint)
     pages.register(app, settings)
     errors.register(app)
@@ -40,6 +42,8 @@ def create_app(settings: Settings) -> Flask:
     app.after_request(transport.compress)
 
     wsgi: WSGIApplication = transport.Caching(app.wsgi_app, partial(_version, catalogue))
+    routes = {rule.rule.split("/")[1] for rule in app.url_map.iter_rules()}
+    wsgi = operations.observed(wsgi, routes, log=not settings.no_access_log)
     if prefix := settings.path_prefix.rstrip("/"):
         wsgi = transport.under_prefix(wsgi, prefix)
     if count := settings.proxies:
@@ -50,7 +54,10 @@ def create_app(settings: Settings) -> Flask:
 
 def _version(catalogue: Catalogue, path: str) -> str | None:
     """What an answer depends on besides the request. Pages show the validation report too."""
-    snapshot = catalogue.folder.current_id()
+    try:
+        snapshot = catalogue.version()
+    except BackendError:
+        return None
     if not path.startswith(("/sparql", "/queries", "/store")):
         with suppress(OSError):
             return f"{snapshot} {(catalogue.folder.path / REPORT).stat().st_mtime_ns}"

@@ -27,12 +27,11 @@ _SCHEMAS: dict[str, dict[str, str]] = {
 
 
 def _graph(*templates: str) -> Iterator[ox.Quad]:
-    snapshot = view().snapshot
     facts = {
         "root": request.root_url,
         "settings": site().settings,
-        "manifest": snapshot.manifest,
-        "sources": snapshot.ledger.sources(),
+        "manifest": view().manifest,
+        "sources": view().sources(),
         "queries": site().catalogue.library,
         "prefixes": prefixes(),
     }

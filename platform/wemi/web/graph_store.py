@@ -24,6 +24,8 @@ _VAGUE = {"", "text/plain", "application/octet-stream", "application/gzip", "app
 @blueprint.route("/store", methods=_METHODS, strict_slashes=False)
 @blueprint.route("/store/<path:name>", methods=_METHODS, merge_slashes=False)
 def graph(name: str | None = None) -> Response:
+    if site().settings.backend:
+        abort(404, "The graph store is not served from a back end.")
     if request.method in ("GET", "HEAD"):
         formats = negotiation.formats().graphs
         return answers.from_worker(jobs.get_graph, graph=_target(name), formats=formats)[0]

@@ -58,7 +58,7 @@ def named_query(
 ) -> None:
     view = reply.catalogue.view()
     named = view.library[name]
-    _answer(reply, lambda: paging.page(view.run_named(named, arguments), limit, offset), formats)
+    _answer(reply, lambda: view.page(named, arguments, limit, offset), formats)
 
 
 def _answer(reply: "Reply", run: Callable[[], tuple[Result, bool]], formats: Formats) -> None:

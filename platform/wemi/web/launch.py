@@ -5,6 +5,7 @@ import os
 import re
 import socket
 import sys
+import tempfile
 from dataclasses import asdict
 from typing import NoReturn
 
@@ -12,6 +13,7 @@ from wemi.errors import InputError
 from wemi.settings import Settings
 
 _VARIABLE = "WEMI_RESOLVED_SETTINGS"
+METRICS_FOLDER = "PROMETHEUS_MULTIPROC_DIR"
 
 
 def check(settings: Settings) -> None:
@@ -56,4 +58,6 @@ def become_server(settings: Settings) -> NoReturn:
     """Start afresh: the engine's threads, once started, do not survive gunicorn's forks."""
     sys.stdout.flush()
     sys.stderr.flush()
+    # The metrics library reads this as it is imported. The server removes the folder as it ends.
+    os.environ[METRICS_FOLDER] = tempfile.mkdtemp(prefix="wemi-metrics-")
     os.execve(sys.executable, command("wemi.web.server"), environment(settings))

@@ -32,7 +32,7 @@ def main() -> None:
         handled = current
         try:
             saved = catalogue.saved_report()
-            is_small = catalogue.view().snapshot.manifest.asserted <= settings.report_limit
+            is_small = catalogue.view().manifest.asserted <= settings.report_limit
             if is_small and not (saved and saved.about["snapshot"] == current):
                 catalogue.publish_report(
                     catalogue.validate(profiles=settings.profile, shapes=settings.shapes)

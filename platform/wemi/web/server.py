@@ -1,6 +1,8 @@
 """The application under gunicorn."""
 
+import math
 import os
+import shutil
 import subprocess
 import sys
 from dataclasses import replace
@@ -34,6 +36,8 @@ class _Server(BaseApplication):  # type: ignore[misc]
             "threads": MAX_RUNNING + MAX_WAITING + _THREADS_FOR_PAGES,
             "limit_request_line": MAX_URL_BYTES,
             "keepalive": 15,
+            "graceful_timeout": math.ceil(self.settings.query_timeout) + 5,
+            "on_exit": lambda _: shutil.rmtree(os.environ[launch.METRICS_FOLDER], True),
             "loglevel": "warning",
             # Whether forwarded headers count is for --proxies to say.
             "forwarded_allow_ips": "",
@@ -55,8 +59,9 @@ class _Server(BaseApplication):  # type: ignore[misc]
                 start_new_session=True,
             )
         address = f"{arbiter.LISTENERS[0]}{self.settings.path_prefix.rstrip('/')}/"
+        served = "the back end" if self.settings.backend else self.settings.store
         access = "writes need the token" if self.settings.token else "read-only"
-        print(f"Serving {self.settings.store} at {address} ({access})", file=sys.stderr, flush=True)
+        print(f"Serving {served} at {address} ({access})", file=sys.stderr, flush=True)
 
 
 if __name__ == "__main__":

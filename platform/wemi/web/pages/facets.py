@@ -49,16 +49,11 @@ def shown(listing: Listing, leave_out: str = "") -> dict[str, list[Choice]]:
 
 def _label(facet: str, value: str) -> str:
     if facet == "source":
-        return source_name(ntriples.node(ntriples.resource(value)))
+        return view().source_name(ntriples.resource(value))
     if facet == "type":
         prefix = shorten(value).partition(":")[0] if shorten(value) != value else ""
         return cards()[ox.NamedNode(value)].term_label + f" ({prefix})" * bool(prefix)
     return value
-
-
-def source_name(graph: Any) -> str:
-    source = view().snapshot.ledger.source(str(graph))
-    return source.name if source else ntriples.plain(str(graph))
 
 
 def record(card: Card) -> dict[str, Any]:

@@ -26,12 +26,12 @@ _SITEMAP_SIZE = 10_000
 
 def is_known(node: Node) -> bool:
     queries = (query for _, query, _ in statements.QUERIES.values())
-    is_property = str(node) in view().snapshot.manifest.properties
+    is_property = str(node) in view().manifest.properties
     return is_property or any(view().rows(query, 1, resource=node) for query in queries)
 
 
 def fragments_of(node: Node) -> list[Node]:
-    return [ntriples.node(iri) for iri in view().snapshot.ledger.fragments_of(str(node))]
+    return [ntriples.node(iri) for iri in view().fragments_of(str(node))]
 
 
 def description(nodes: list[Node]) -> Response:

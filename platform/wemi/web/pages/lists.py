@@ -10,7 +10,6 @@ from flask import Blueprint, Response, abort, jsonify, make_response, render_tem
 from wemi import ntriples
 from wemi.bundled_files import prefixes, shorten
 from wemi.catalogue.cards import Card
-from wemi.catalogue.summary import catalogue_levels
 from wemi.levels import LEVEL_OF_CLASS
 from wemi.search.finding import ORDERS, Hit, Listing
 from wemi.web import arguments, negotiation
@@ -28,8 +27,8 @@ def home() -> str:
     sources = [graph for graph in site().catalogue.graphs() if not graph.built_in]
     return render_template(
         "home.html",
-        counts=catalogue_levels(view().snapshot.manifest),
-        triples=view().snapshot.manifest.asserted,
+        counts=view().manifest.levels(),
+        triples=view().manifest.asserted,
         works=_with_cards(view().finder.works("largest", {}, 9, 0)),
         sources=sorted(sources, key=lambda source: -source.triples)[:8],
         source_count=len(sources),
@@ -107,6 +106,7 @@ def sources() -> Response:
         "sources.html",
         {"total": len(own), "more": more, "sources": list(map(asdict, shown))},
         sources=shown,
+        has_downloads=not site().settings.backend,
         total=len(own),
         built_in=[graph for graph in graphs if graph.built_in],
         page=page,
@@ -116,7 +116,7 @@ def sources() -> Response:
 
 @blueprint.get("/vocabulary")
 def vocabulary() -> Response:
-    manifest = view().snapshot.manifest
+    manifest = view().manifest
     if negotiation.prefers_json():
         classes, properties = (
             [

@@ -11,7 +11,7 @@ from wemi import ntriples
 from wemi.bundled_files import shorten
 from wemi.catalogue.cards import Card, Node
 from wemi.web import arguments, negotiation
-from wemi.web.pages import diagram, facets, linked_data, stack, statements
+from wemi.web.pages import diagram, linked_data, stack, statements
 from wemi.web.site import cards, site, view
 
 blueprint = Blueprint("resource", __name__)
@@ -85,8 +85,8 @@ def _page(node: Node, fragments: list[Node]) -> str:
         clusters=clusters,
         asserted=asserted,
         inferred=inferred,
-        members=view().snapshot.manifest.classes[str(node)],
-        source_names={source: facets.source_name(source) for source in sources},
+        members=view().manifest.classes[str(node)],
+        source_names={source: view().source_name(str(source)) for source in sources},
         findings=_findings(node),
         json_ld=linked_data.embedded(node, asserted["out"]),
     )
@@ -131,5 +131,5 @@ def _timeline(tree: stack.Branch) -> list[tuple[str, list[Card]]]:
 
 def _findings(node: Node) -> list[Any]:
     report = site().catalogue.saved_report()
-    is_current = report and report.about["snapshot"] == view().snapshot.id
+    is_current = report and report.about["snapshot"] == view().id
     return report.about_resource(str(node), 20) if report and is_current else []

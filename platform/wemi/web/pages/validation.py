@@ -39,13 +39,12 @@ def show() -> Response:
         for number, problem in (enumerate(report.problems) if report else ())
         if report and chosen in (None, number)
     ]
-    snapshot = view().snapshot
     return make_response(
         render_template(
             "validation.html",
             report=report,
-            is_current=bool(report and report.about["snapshot"] == snapshot.id),
-            is_coming=snapshot.manifest.asserted <= site().settings.report_limit,
+            is_current=bool(report and report.about["snapshot"] == view().id),
+            is_coming=view().manifest.asserted <= site().settings.report_limit,
             groups=groups,
             chosen=chosen,
             page=page,

@@ -1,0 +1,132 @@
+"""A view of a catalogue that another SPARQL store holds."""
+
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+import pyoxigraph as ox
+
+from wemi.catalogue.view import View
+from wemi.errors import NotFoundError
+from wemi.search.finding import Filters, Finder, Hit, IndexFinder, Listing
+from wemi.sparql import guard, paging
+from wemi.sparql.backend import BLANK, CONTROL_GRAPH, Backend, Publication, RemoteEngine
+from wemi.sparql.engine import WHOLE_STORE, Dataset, Result
+from wemi.sparql.federation import Federation
+from wemi.sparql.lexer import Syntax
+from wemi.sparql.named import Library, NamedQuery
+from wemi.store.folder import StoreFolder, now
+from wemi.store.ledger import Source
+from wemi.store.snapshot import SEARCH, Manifest, Snapshot
+
+# A store that wemi did not publish to may change at any time, so nothing from it is kept longer.
+_UNVERSIONED_SECONDS = 5
+
+
+def version_of(publication: Publication | None) -> str:
+    if publication is None:
+        return f"unversioned-{int(time.time()) // _UNVERSIONED_SECONDS}"
+    return publication.version.removeprefix(f"{CONTROL_GRAPH}:")
+
+
+class PublishedView(View):
+    def __init__(
+        self, backend: Backend, folder: StoreFolder, library: Library, federation: Federation
+    ) -> None:
+        self._backend, self._publication, self._folder = backend, backend.publication(), folder
+        self.id, self.library = version_of(self._publication), library
+        self._engine, self._federation = RemoteEngine(backend, self._publication), federation
+
+    def open(self) -> None:
+        """There are no files to open."""
+
+    @cached_property
+    def _facts(self) -> tuple[Manifest, list[Source]]:
+        if self._publication:
+            manifest, records = self._backend.facts(self._publication.version)
+            sources = sorted(
+                (Source(**record) for record in records), key=lambda s: (s.name, s.graph)
+            )
+            return Manifest.parse(manifest, self._backend.url), sources
+        counted = Manifest(created=now())
+        counted.classes.update(
+            {str(r["level"]): int(r["count"].value) for r in self.rows("level-counts")}
+        )
+        counted.asserted = counted.classes.total()
+        return counted, []
+
+    @property
+    def manifest(self) -> Manifest:
+        return self._facts[0]
+
+    def sources(self) -> list[Source]:
+        return self._facts[1]
+
+    def source_name(self, graph: str) -> str:
+        """The back end has all the sources in one graph, which has no name to show."""
+        return next((source.name for source in self.sources() if source.graph == graph), "")
+
+    @cached_property
+    def _copy(self) -> Snapshot | None:
+        """A local copy of the published snapshot. Its index is read, and never its triples."""
+        with suppress(NotFoundError, ValueError):
+            snapshot = self._folder.numbered(int(self.id.partition("-")[0]))
+            return snapshot if snapshot.id == self.id else None
+        return None
+
+    def fragments_of(self, document: str) -> list[str]:
+        return self._copy.ledger.fragments_of(document) if self._copy else []
+
+    @cached_property
+    def finder(self) -> Finder:
+        return IndexFinder(self._copy.path / SEARCH) if self._copy else _SparqlFinder(self)
+
+    def run(self, text: str, dataset: Dataset = WHOLE_STORE, base: str | None = None) -> Result:
+        """The back end gets only what parses here as a plain query, and makes any SERVICE call."""
+        guard.check_depth(text)
+        guard.check_syntax(syntax := Syntax(text), base)
+        self._federation.check_targets(syntax, base, variables=False)
+        return self._engine.execute(text, dataset, base)
+
+    def _run_once(
+        self, query: NamedQuery, arguments: Mapping[str, Any], most: int | None
+    ) -> Result:
+        texts = query.spelled_out(arguments, lambda node: f"<{BLANK}{node.value}>", most)
+        results = [
+            self.run(text) if guard.mentions_service(text) else self._engine.execute(text)
+            for text in texts
+        ]
+        tables = [
+            paging.as_lines(r, 0, None)
+            for r in results[1:] and results
+            if isinstance(r, ox.QuerySolutions)
+        ]
+        return (
+            paging.from_lines(tables[0][0], [row for _, rows in tables for row in rows])
+            if tables
+            else results[0]
+        )
+
+
+class _SparqlFinder:
+    """Without an index: slower, in one order, with no facets and no tolerance of typos."""
+
+    def __init__(self, view: View) -> None:
+        self._view = view
+
+    def search(self, text: str, filters: Filters, limit: int, facets: bool = True) -> Listing:
+        phrase = " ".join(text.split())[:200]
+        rows = self._view.rows("titles-containing", limit + 1, text=phrase) if phrase else []
+        return Listing([Hit(str(row["resource"])) for row in rows[:limit]], len(rows), {})
+
+    def works(self, order: str, filters: Filters, limit: int, offset: int) -> Listing:
+        rows = self._view.rows("works-by-title", limit, offset)
+        total = self._view.manifest.levels()["Work"]
+        return Listing([Hit(str(row["work"])) for row in rows], total, {})
+
+    def clusters(self, limit: int, offset: int) -> Listing:
+        rows = self._view.rows("common-work-clusters")
+        hits = [Hit(str(row["cluster"]), size=int(row["size"].value)) for row in rows]
+        return Listing(hits[offset : offset + limit], len(hits), {})

@@ -1,0 +1,164 @@
+"""Another SPARQL store that holds a published catalogue, used in place of the embedded one."""
+
+import json
+import re
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+from urllib.parse import unquote, urlsplit
+
+import pyoxigraph as ox
+
+from wemi.bundled_files import internal_query
+from wemi.errors import BackendError, InputError, QueryError, RemoteError
+from wemi.settings import Settings
+from wemi.sparql.engine import WHOLE_STORE, Dataset, Result
+from wemi.sparql.lexer import Syntax, known_prefixes
+from wemi.sparql.paging import as_lines, from_lines
+from wemi.sparql.remote import TABLES, Client, solutions
+
+# A blank node cannot be named in a second request, so it is published as an IRI with this start.
+BLANK = "urn:wemi:blank:"
+CONTROL_GRAPH = "urn:wemi:published"
+# A publisher leaves the old catalogue whole for this long after it has switched readers over.
+GRACE_SECONDS = 2.0
+
+# Some stores expand these before parsing, which would let text out of its string.
+_RISKY_ESCAPE = re.compile(r"\\(u00|U000000)(22|27|5c|0a|0d|3e)", re.I)
+
+
+class Publication(NamedTuple):
+    version: str
+    catalogue: str
+    asserted: str
+
+
+class Backend:
+    def __init__(self, url: str, settings: Settings, update_url: str | None = None) -> None:
+        parts = urlsplit(url)
+        if parts.scheme not in ("http", "https") or not parts.hostname:
+            raise InputError("A back end's address must start with http:// or https://.")
+        credentials = settings.backend_auth
+        if parts.username:
+            credentials = f"{unquote(parts.username)}:{unquote(parts.password or '')}"
+        # Messages quote the address, so it must not keep the password.
+        bare = parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
+        self.url = re.sub("/update$", "/query", bare)
+        self.update_url = update_url or re.sub("/query$", "/update", bare)
+        self._client = Client(settings.query_timeout, settings.query_memory << 17, (), credentials)
+        self._known: tuple[float, Publication | None] = (float("-inf"), None)
+
+    def query(
+        self, text: str, fields: tuple[tuple[str, str], ...] = (), graph: bool = False
+    ) -> Result:
+        accept = "application/n-triples, text/turtle;q=0.9, text/plain;q=0.5" if graph else TABLES
+        with _as_backend_error():
+            answer = self._client.post(self.url, [("query", text), *fields], {"Accept": accept})
+            if not graph:
+                return solutions(self.url, answer, keep_labels=True)
+        try:
+            return [quad.triple for quad in ox.parse(answer.body, ox.RdfFormat.TURTLE)]
+        except SyntaxError as error:
+            raise BackendError(f"The back end did not send RDF: {error.msg}") from None
+
+    def rows(self, name: str, **terms: str) -> list[Any]:
+        """One of the package's own queries, with `$name` replaced by a term."""
+        found: Any = self.query(filled(name, **terms))
+        return list(found)
+
+    def update(self, text: str) -> None:
+        with _as_backend_error():
+            self._client.post(self.update_url, [("update", text)], {})
+
+    def publication(self, max_age: float = GRACE_SECONDS / 4) -> Publication | None:
+        """What is current there. None for a store that was filled in some other way."""
+        if time.monotonic() - self._known[0] > max_age:
+            asked, rows = time.monotonic(), self.rows("current")
+            self._known = asked, Publication(*(term.value for term in rows[0])) if rows else None
+        return self._known[1]
+
+    def facts(self, version: str) -> tuple[str, list[Any]]:
+        """The published manifest, and the records of the sources."""
+        rows = self.rows("facts", version=f"<{version}>")
+        manifests = [row["json"].value for row in rows if row["kind"].value.endswith("manifest")]
+        if not manifests:
+            raise BackendError("A new catalogue is being published. Try again.")
+        return manifests[0], [
+            json.loads(r["json"].value) for r in rows if r["kind"].value.endswith("source")
+        ]
+
+
+def filled(name: str, **terms: str) -> str:
+    return re.sub(
+        r"\$(\w+)", lambda found: terms[found[1]], internal_query(f"sparql/published/{name}")
+    )
+
+
+@contextmanager
+def _as_backend_error() -> Iterator[None]:
+    try:
+        yield
+    except RemoteError as error:
+        raise BackendError(f"The back end is not available: {error}") from None
+
+
+class RemoteEngine:
+    def __init__(self, backend: Backend, publication: Publication | None) -> None:
+        self._backend, self._publication = backend, publication
+        self._fields: tuple[tuple[str, str], ...] = ()
+        if publication:
+            self._fields = (
+                ("default-graph-uri", publication.catalogue),
+                ("named-graph-uri", publication.asserted),
+            )
+
+    def execute(self, text: str, dataset: Dataset = WHOLE_STORE, base: str | None = None) -> Result:
+        syntax = Syntax(text)
+        if dataset != WHOLE_STORE or any(syntax.dataset_clauses()):
+            raise QueryError("A back end holds the catalogue as a whole, so FROM cannot be used.")
+        if _RISKY_ESCAPE.search(text):
+            raise QueryError("Write quotes, backslashes and line ends without \\u escapes.")
+        declared = {
+            syntax.at(n + 1).text[:-1] for n, t in enumerate(syntax.tokens) if t.keyword == "PREFIX"
+        }
+        missing = (item for item in known_prefixes(text).items() if item[0] not in declared)
+        head = f"BASE <{base}> " * bool(base) + "".join(
+            f"PREFIX {p}: <{iri}> " for p, iri in missing
+        )
+        if syntax.form in ("CONSTRUCT", "DESCRIBE"):
+            triples: Any = self._backend.query(head + text, self._fields, graph=True)
+            result: Result = [ox.Triple(*map(_unblanked, triple)) for triple in triples]
+        else:
+            result = self._backend.query(head + text, self._fields)
+            if isinstance(result, ox.QuerySolutions):
+                result = self._checked(result, syntax, head)
+        if self._backend.publication(GRACE_SECONDS * 0.9) != self._publication:
+            raise BackendError("A new catalogue was published during this request. Try again.")
+        return result
+
+    def _checked(self, result: ox.QuerySolutions, syntax: Syntax, head: str) -> Result:
+        header, rows = as_lines(result, 0, None)
+        if syntax.form == "ASK":
+            # Virtuoso answers ASK with a table.
+            return ox.parse_query_results(b"true" if rows else b"false", ox.QueryResultsFormat.TSV)
+        # Stores that cut an answer short without a word do so at a round number.
+        count = len(rows)
+        if (
+            count >= 50
+            and count % 50 == 0
+            and not re.search(rf"(?i)LIMIT\s+{count}\b", syntax.text)
+        ):
+            inner = syntax.span(syntax.after_prologue(), len(syntax.tokens) - 1)
+            counted: Any = self._backend.query(
+                head + syntax.prologue + filled("count", query=inner), self._fields
+            )
+            if int(next(counted)[0].value) > count:
+                raise BackendError(f"The back end cut its answer short at {count:,} rows.")
+        blank = re.compile(rb"(^|\t)<" + BLANK.encode() + rb"([^>]*)>")
+        return from_lines(header, [blank.sub(rb"\1_:\2", row) for row in rows])
+
+
+def _unblanked(term: Any) -> Any:
+    is_blank = isinstance(term, ox.NamedNode) and term.value.startswith(BLANK)
+    return ox.BlankNode(term.value.removeprefix(BLANK)) if is_blank else term

@@ -1,0 +1,104 @@
+"""What an operator watches: health, metrics across workers, and the access log."""
+
+import os
+import re
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import cache, lru_cache
+from typing import Any
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+
+import prometheus_client as prometheus
+from flask import Blueprint, Response, jsonify
+from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.multiprocess import MultiProcessCollector
+
+from wemi.errors import WemiError
+from wemi.web.launch import METRICS_FOLDER
+from wemi.web.site import view
+
+blueprint = Blueprint("operations", __name__)
+
+_DURATIONS = prometheus.Histogram(
+    "wemi_request_duration_seconds",
+    "The time until a response starts.",
+    ["route"],
+    buckets=(0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 30),
+)
+_REQUESTS = prometheus.Counter("wemi_requests", "Requests answered.", ["route", "status"])
+_UNSAFE = re.compile(r"[^!-~]")
+
+
+@blueprint.get("/healthz")
+def health() -> Response:
+    view().rows("description", 1, resource="urn:wemi:term:")
+    response = jsonify(status="ok", snapshot=view().id)
+    response.headers["Cache-Control"] = "no-store"
+    return response
+
+
+@blueprint.get("/metrics")
+def metrics() -> Response:
+    registry = prometheus.REGISTRY
+    if METRICS_FOLDER in os.environ:
+        MultiProcessCollector(registry := prometheus.CollectorRegistry())  # type: ignore[no-untyped-call]
+    text = prometheus.generate_latest(registry) + _catalogue_metrics()
+    return Response(
+        text, content_type=prometheus.CONTENT_TYPE_LATEST, headers={"Cache-Control": "no-store"}
+    )
+
+
+def _catalogue_metrics() -> bytes:
+    class Figures:
+        def collect(self) -> Iterable[Any]:
+            try:
+                manifest = view().manifest
+            except WemiError:
+                yield GaugeMetricFamily("wemi_up", "Whether the store can be read.", 0)
+                return
+            yield GaugeMetricFamily("wemi_up", "Whether the store can be read.", 1)
+            yield GaugeMetricFamily(
+                "wemi_snapshot", "The current snapshot's number.", manifest.number
+            )
+            yield GaugeMetricFamily(
+                "wemi_triples", "The triples in all sources.", manifest.asserted
+            )
+
+    return prometheus.generate_latest(Figures())
+
+
+def observed(app: WSGIApplication, routes: set[str], log: bool) -> WSGIApplication:
+    """Outside the cache, so that cached answers count. `routes` bounds the metrics' labels."""
+
+    @cache
+    def meters(route: str, status: str) -> tuple[Any, Any]:
+        return _DURATIONS.labels(route), _REQUESTS.labels(route, status)
+
+    def observe(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        started = time.perf_counter()
+
+        def start(status: str, *rest: Any) -> Any:
+            seconds, path = time.perf_counter() - started, environ["PATH_INFO"]
+            route = path[1:].partition("/")[0]
+            durations, requests = meters(f"/{route}" if route in routes else "other", status[:3])
+            durations.observe(seconds)
+            requests.inc()
+            if log:
+                # The query string stays out: it holds users' queries, and may hold a secret.
+                fields = (environ.get("REMOTE_ADDR") or "-", environ["REQUEST_METHOD"], path[:300])
+                who, method, where = (_UNSAFE.sub("?", field) for field in fields)
+                when, took = _clock(int(time.time())), f"{seconds * 1000:.1f} ms"
+                line = f"{when} {who} {method} {where} {status[:3]} {took}\n"
+                with suppress(OSError):
+                    os.write(2, line.encode())
+            return start_response(status, *rest)
+
+        return app(environ, start)
+
+    return observe
+
+
+@lru_cache(maxsize=1)
+def _clock(second: int) -> str:
+    return time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(second))
