@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint
+.PHONY: run test lint bench
 
 run: $(VENV)/installed
 	$(BIN)/wemi serve --demo
@@ -15,6 +15,9 @@ lint: $(VENV)/installed-for-development
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+bench: $(VENV)/installed-for-development
+	$(BIN)/python -m benchmarks $(BENCH)
 
 $(VENV)/installed: pyproject.toml package.json requirements-dev.txt
 	$(PYTHON) -m venv $(VENV)

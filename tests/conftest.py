@@ -1,11 +1,13 @@
 import os
 import shutil
 from contextlib import ExitStack
+from functools import cache
 
 import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, Phase, settings
 
+from support import servers
 from support.rdf import PREFIXES
 from wemi import Catalogue
 from wemi.bundled_files import DATA
@@ -88,6 +90,37 @@ def demo(new_store):
     with Catalogue(new_store()) as opened:
         opened.load(DATA / "examples")
         yield opened
+
+
+@pytest.fixture(scope="session")
+def other_store(tmp_path_factory):
+    """The address of a real Oxigraph or Virtuoso server, started once."""
+    with ExitStack() as stack:
+
+        @cache
+        def other_store(kind):
+            server = stack.enter_context(
+                getattr(servers, kind)(tmp_path_factory.mktemp(kind) / "db")
+            )
+            if kind == "virtuoso":
+                return server.endpoint.replace("//", "//dba:dba@") + "-auth"
+            return server.endpoint
+
+        yield other_store
+
+
+@pytest.fixture(scope="module", params=["embedded", "oxigraph", "virtuoso"])
+def served(request, other_store):
+    """The settings that read a catalogue from each kind of store in turn."""
+
+    def served(catalogue):
+        if request.param == "embedded":
+            return {}
+        catalogue.publish(url := other_store(request.param))
+        return {"backend": url}
+
+    served.kind = request.param
+    return served
 
 
 @pytest.fixture

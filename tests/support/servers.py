@@ -110,8 +110,8 @@ def wemi(store, *arguments, port=None, executable=None, **options):
 
 
 @contextmanager
-def oxigraph(folder):
-    port = free_port()
+def oxigraph(folder, port=None):
+    port = port or free_port()
     command = [program("oxigraph"), "serve", "--location", folder, "--bind", f"127.0.0.1:{port}"]
     with running(command, port, f"{folder}.log"):
         root = f"http://127.0.0.1:{port}"

@@ -45,8 +45,20 @@ def page_of(name):
 
 
 @pytest.fixture
-def demo_client(client_for, demo):
-    return client_for(demo.folder.path)
+def demo_client(client_for, demo, served):
+    return client_for(demo.folder.path, **served(demo))
+
+
+def test_every_store_gives_the_same_pages(client_for, demo, demo_client):
+    """A back end has no graph for each source, so only the links between resources compare."""
+    embedded = client_for(demo.folder.path)
+    resources = demo.query("SELECT ?r { ?r a openwemi:Endeavor FILTER(isIRI(?r)) } ORDER BY ?r")
+    assert len(resources) > 100
+    paths = ["/", "/works", "/clusters", "/vocabulary", "/search?q=hamlet"]
+    for path in paths + [page_of(row["r"].value) for row in resources[::4]]:
+        ours, theirs = visit(embedded, path), visit(demo_client, path)
+        assert theirs.resources() == ours.resources(), path
+        assert theirs.texts[:8] == ours.texts[:8], path
 
 
 @pytest.mark.parametrize("prefix", ["", "/library/wemi"])
@@ -71,7 +83,7 @@ def test_a_crawl_of_the_demo_finds_no_broken_link(client_for, demo, prefix):
     assert len(queue) > 200
 
 
-def test_a_works_page_shows_its_shape(demo_client):
+def test_a_works_page_shows_its_shape(demo_client, served):
     page = visit(demo_client, page_of(DEMO + "hamlet/work"))
     tree = page.text[page.text.index("Down to the copies") :]
     assert (
@@ -82,10 +94,10 @@ def test_a_works_page_shows_its_shape(demo_client):
         "William Shakespeare",
         "Timeline",
         "Derivatives",
-        "hamlet.ttl",
         "Inferred statements",
     ):
         assert part in page.text
+    assert ("hamlet.ttl" in page.text) == (served.kind == "embedded")
     assert any(
         tag == "a" and "box item" in attributes.get("class", "") for tag, attributes in page.tags
     )

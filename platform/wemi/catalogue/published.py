@@ -9,7 +9,7 @@ from typing import Any
 import pyoxigraph as ox
 
 from wemi.catalogue.view import View
-from wemi.errors import NotFoundError
+from wemi.errors import NotFoundError, RefusedError
 from wemi.search.finding import Filters, Finder, Hit, IndexFinder, Listing
 from wemi.sparql import guard, paging
 from wemi.sparql.backend import BLANK, CONTROL_GRAPH, Backend, Publication, RemoteEngine
@@ -19,7 +19,7 @@ from wemi.sparql.lexer import Syntax
 from wemi.sparql.named import Library, NamedQuery
 from wemi.store.folder import StoreFolder, now
 from wemi.store.ledger import Source
-from wemi.store.snapshot import SEARCH, Manifest, Snapshot
+from wemi.store.snapshot import SEARCH, Manifest, Snapshot, State
 
 # A store that wemi did not publish to may change at any time, so nothing from it is kept longer.
 _UNVERSIONED_SECONDS = 5
@@ -38,6 +38,10 @@ class PublishedView(View):
         self._backend, self._publication, self._folder = backend, backend.publication(), folder
         self.id, self.library = version_of(self._publication), library
         self._engine, self._federation = RemoteEngine(backend, self._publication), federation
+
+    @property
+    def snapshot(self) -> State:  # type: ignore[override]
+        raise RefusedError("This needs the store itself, which a back end does not give.")
 
     def open(self) -> None:
         """There are no files to open."""

@@ -50,7 +50,7 @@ def publish(
             except BackendError as error:
                 raise BackendError(f"{error}\nRun the command again to go on from there.") from None
         progress(f"Publishing: {done:,} triples")
-    backend.update(filled("switch", version=version))
+    _switch(backend, version)
     if target:
         backend.update(filled("copy", graph=_catalogue(version), target=target))
     if started:
@@ -60,6 +60,17 @@ def publish(
             backend.update(filled("drop", graph=graph))
         backend.update(filled("forget", version=old))
     return done - sent
+
+
+def _switch(backend: Backend, version: str) -> None:
+    before = backend.publication(max_age=0)
+    if before and f"<{before.version}>" == version:
+        return
+    turn = int(before.turn) + 1 if before else 1
+    backend.update(filled("switch", version=version, turn=str(turn)))
+    after = backend.publication(max_age=0)
+    if not after or f"<{after.version}>" != version:
+        raise BackendError(f"{backend.update_url} took the updates, but {backend.url} lacks them.")
 
 
 def _catalogue(version: str) -> str:

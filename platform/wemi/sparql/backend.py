@@ -32,6 +32,7 @@ class Publication(NamedTuple):
     version: str
     catalogue: str
     asserted: str
+    turn: str
 
 
 class Backend:

@@ -16,6 +16,8 @@ from wemi.ntriples import Term
 from wemi.sparql.engine import NODE_FUNCTION
 from wemi.sparql.lexer import Syntax
 
+# Virtuoso refuses a larger LIMIT after ORDER BY.
+_MOST_SORTED = 10_000
 _MODIFIERS = ("LIMIT", "OFFSET", "VALUES")
 
 
@@ -64,7 +66,10 @@ class Template:
         top = [syntax.at(index).keyword for index in syntax.children(None)]
         limit = (
             f"\nLIMIT {most}"
-            if most and syntax.form == "SELECT" and not {*_MODIFIERS} & {*top}
+            if most
+            and most <= _MOST_SORTED
+            and syntax.form == "SELECT"
+            and not {*_MODIFIERS} & {*top}
             else ""
         )
         columns = [

@@ -1,8 +1,9 @@
 """One Oxigraph store, read and written as N-Triples text. Graph `None` is the default graph."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import islice
 from pathlib import Path
 from typing import Any, Literal
 
@@ -14,7 +15,8 @@ from wemi.ntriples import Triple
 
 _TRIPLES_PER_TEXT = 10_000
 # The engine would take a million at a time, on each core, at over a kilobyte each.
-_QUADS_PER_BATCH = 300_000
+_QUADS_PER_BATCH = 500_000
+_LOADERS = 2
 _MARK = "<urn:wemi:built-in:mark>"
 _POSITIONS = tuple(ox.Variable(name) for name in "spo")
 
@@ -76,9 +78,21 @@ class Database:
 
     def insert_bulk(self, texts: Iterable[str]) -> None:
         """Stream pieces of N-Quads text straight into new index files."""
-        quads = chain.from_iterable(map(ntriples.quads, texts))
-        for first in quads:
-            self.engine.bulk_extend(chain([first], islice(quads, _QUADS_PER_BATCH - 1)))
+        with ThreadPoolExecutor(_LOADERS) as pool:
+            running: deque[Future[None]] = deque()
+            for batch in _batches(texts):
+                if len(running) == _LOADERS:
+                    running.popleft().result()
+                running.append(pool.submit(self._load, batch))
+            for future in running:
+                future.result()
+
+    def _load(self, batch: str) -> None:
+        """`bulk_load` lets other threads run, but gives blank nodes new labels."""
+        if "_:" in batch:
+            self.engine.bulk_extend(ntriples.quads(batch))
+        else:
+            self.engine.bulk_load(batch, ox.RdfFormat.N_QUADS, lenient=True)
 
     def create_graph(self, graph: str) -> None:
         self.engine.add_graph(ntriples.node(graph))
@@ -95,6 +109,19 @@ class Database:
 
     def file_count(self) -> int:
         return sum(1 for _ in self.path.glob("*.sst"))
+
+
+def _batches(texts: Iterable[str]) -> Iterator[str]:
+    """Quads that may have a blank node are kept apart from the rest."""
+    waiting: tuple[list[str], list[str]] = ([], [])
+    for text in texts:
+        for line in text.split("\n")[:-1]:
+            waiting["_:" in line].append(line)
+        for lines in waiting:
+            if len(lines) >= _QUADS_PER_BATCH:
+                yield "\n".join(lines)
+                lines.clear()
+    yield from map("\n".join, filter(None, waiting))
 
 
 def _graph(graph: str | None) -> ox.NamedNode | ox.BlankNode | ox.DefaultGraph:

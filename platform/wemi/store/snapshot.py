@@ -113,6 +113,8 @@ class Snapshot(State):
         return Ledger(self._open("ledger"))
 
     def _open(self, name: str) -> Database:
+        if not (self.path / name).exists() and (self.path / SEARCH).exists():
+            raise StoreError(f"Snapshot {self.id} has no {name}: it is a copy of the index alone.")
         try:
             return Database(self.path / name)
         except (OSError, RuntimeError) as error:

@@ -22,6 +22,8 @@ from wemi.store.snapshot import State
 # An ill-typed literal is a finding, not a reason for a traceback in the log.
 logging.getLogger("rdflib.term").setLevel(logging.CRITICAL)
 
+_SUBCLASS = rdflib.RDFS.subClassOf
+
 
 @lru_cache(maxsize=1 << 14)
 def to_rdflib(text: str) -> Any:
@@ -82,12 +84,21 @@ class _Adapter(Store):
     def __init__(self, statements: Statements) -> None:
         super().__init__()
         self._statements = statements
+        self._superclasses: dict[Any, list[Any]] = {}
         self._prefixes = rdflib.Graph(bind_namespaces="core").store
         self.bind, self.namespace = self._prefixes.bind, self._prefixes.namespace  # type: ignore[method-assign]
         self.prefix, self.namespaces = self._prefixes.prefix, self._prefixes.namespaces  # type: ignore[method-assign]
 
     def triples(self, triple_pattern: Any, context: Any = None) -> Iterator[Any]:
         s, p, o = triple_pattern
+        if p != _SUBCLASS or s is None or o is not None:
+            return self._triples(s, p, o)
+        # sh:class climbs the hierarchy again for every value.
+        if s not in self._superclasses:
+            self._superclasses[s] = list(self._triples(s, p, o))
+        return iter(self._superclasses[s])
+
+    def _triples(self, s: Any, p: Any, o: Any) -> Iterator[Any]:
         if p is not None and not isinstance(p, rdflib.URIRef):
             return
         try:

@@ -1,0 +1,95 @@
+"""Measure wemi beside the Oxigraph server and Virtuoso. docs/performance.md gives the method."""
+
+import argparse
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+
+from benchmarks import datasets, engines, measures
+from benchmarks.client import Client
+from benchmarks.measures import Line
+from benchmarks.soak import soak
+from wemi import Catalogue
+
+ENGINES = ("wemi", "Oxigraph", "Virtuoso")
+
+
+def compare(dataset: datasets.Dataset, folder: Path, vocabularies: list[Path]) -> Iterator[Line]:
+    with ExitStack() as stack:
+        costs = {
+            "wemi": engines.load_wemi(folder, *dataset.files, *vocabularies),
+            "Oxigraph": engines.load_oxigraph(folder, *dataset.files),
+        }
+        virtuoso, costs["Virtuoso"] = stack.enter_context(engines.virtuoso(folder, *dataset.files))
+        yield (
+            "triples",
+            {"wemi": sum(g.triples for g in Catalogue(folder / "wemi").graphs() if not g.built_in)},
+        )
+        yield "load, s", {engine: cost.seconds for engine, cost in costs.items()}
+        yield "load, peak MB", {engine: cost.peak_mb for engine, cost in costs.items()}
+        for quarter, peak in enumerate(costs["wemi"].quarters_mb[:3], 1):
+            yield f"load, peak MB after {quarter}/4 of the time", {"wemi": peak}
+        places = zip(ENGINES, ("wemi", "oxigraph", "v.db"), strict=True)
+        yield (
+            "disk, MB",
+            {
+                e: int(subprocess.check_output(["du", "-sm", folder / p]).split()[0])
+                for e, p in places
+            },
+        )
+        clients = {
+            "wemi": Client(stack.enter_context(engines.wemi(folder))),
+            "Oxigraph": Client(stack.enter_context(engines.oxigraph(folder))),
+            "Virtuoso": Client(virtuoso),
+        }
+        yield from measures.navigation(clients, dataset)
+        if dataset.works:
+            yield from measures.own_sparql(clients, dataset)
+        yield from measures.pages(clients["wemi"], dataset)
+        yield from measures.shipped_queries(clients["wemi"], dataset, folder)
+    yield from measures.commands(folder)
+
+
+def endure(dataset: datasets.Dataset, folder: Path, minutes: int) -> Iterator[Line]:
+    engines.load_wemi(folder, *dataset.files)
+    with engines.wemi(folder) as server:
+        yield from soak(server, dataset, folder, minutes)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("--triples", type=int, default=1_000_000, help="about how many to make")
+    parser.add_argument("--doremus", type=Path, metavar="DIR", help="use DOREMUS's .ttl.gz files")
+    parser.add_argument("--vocabulary", type=Path, action="append", default=[], metavar="FILE")
+    parser.add_argument("--soak", type=int, metavar="MINUTES", help="run the soak test instead")
+    parser.add_argument("--keep", type=Path, metavar="DIR", help="work in this new folder")
+    options = parser.parse_args()
+    if not options.soak and not (shutil.which("wrk") and shutil.which("virtuoso-t")):
+        parser.error("this needs Debian's wrk and virtuoso-opensource-7-bin")
+    with tempfile.TemporaryDirectory(prefix="wemi-bench-") as scratch:
+        if options.keep:
+            options.keep.mkdir()
+        folder = Path(options.keep or scratch).resolve()
+        if options.doremus:
+            dataset = datasets.doremus(options.doremus, folder)
+        else:
+            dataset = datasets.generated(options.triples, folder)
+        print("| Measure |", " | ".join(ENGINES), "|\n" + "| --- " * 4 + "|")
+        lines = (
+            endure(dataset, folder, options.soak)
+            if options.soak
+            else compare(dataset, folder, options.vocabulary)
+        )
+        for label, figures in lines:
+            cells = (_figure(figures[engine]) if engine in figures else "" for engine in ENGINES)
+            print(f"| {label} |", " | ".join(cells), "|", flush=True)
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+main()

@@ -1,0 +1,122 @@
+"""Each measure yields lines for the report. No time counts unless its answer was right."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import count, islice
+from pathlib import Path
+from statistics import median
+from string import Template
+from urllib.parse import urlencode
+
+from benchmarks.client import Client, rows, throughput
+from benchmarks.datasets import BASE, Dataset
+from wemi import Catalogue
+
+QUERIES = Path(__file__).with_name("queries")
+HTML = "text/html"
+_TRIAL = 40
+_HOPELESS_MS = 1500
+
+Line = tuple[str, dict[str, float]]
+
+
+def checked(client: Client, path: str, right: set[str]) -> float:
+    milliseconds, body = client.get(path)
+    if rows(body) != sorted((iri,) for iri in right):
+        raise RuntimeError(f"Wrong answer to {path}")
+    return milliseconds
+
+
+def _best_query(client: Client, name: str, trial: dict[str, set[str]]) -> Template:
+    """The quickest of the hand-written forms that this peer answers rightly."""
+    times = {}
+    for file in sorted((QUERIES / name).glob("*.rq")):
+        form = Template(file.read_text())
+        taken = []
+        with suppress(RuntimeError):
+            for iri, right in trial.items():
+                taken.append(checked(client, client.path_of(form.substitute(resource=iri)), right))
+                if taken[-1] > _HOPELESS_MS:
+                    break
+            times[form] = median(taken)
+    if not times:
+        raise RuntimeError(f"The peer on port {client.server.port} answers no form of {name}.")
+    return min(times, key=times.__getitem__)
+
+
+def navigation(clients: dict[str, Client], dataset: Dataset) -> Iterator[Line]:
+    """The engines take turns, so that a slow moment on the machine falls on all of them."""
+    for name, truth in dataset.truth.items():
+        trial = dict(islice(truth.items(), _TRIAL))
+        parameter = "work" if name.endswith("of-work") else "resource"
+        paths = {"wemi": {iri: f"/queries/{name}?{urlencode({parameter: iri})}" for iri in truth}}
+        for iri, right in trial.items():
+            checked(clients["wemi"], paths["wemi"][iri], right)
+        for peer in sorted(clients.keys() - {"wemi"}):
+            form = _best_query(clients[peer], name, trial)
+            paths[peer] = {
+                iri: clients[peer].path_of(form.substitute(resource=iri)) for iri in truth
+            }
+        for occasion in ("first time", "repeated"):
+            times = defaultdict(list)
+            for iri, right in islice(truth.items(), _TRIAL, None):
+                for engine, client in clients.items():
+                    times[engine].append(checked(client, paths[engine][iri], right))
+            yield f"{name}, {occasion}, ms", {engine: median(t) for engine, t in times.items()}
+        iri = sorted(truth, key=lambda iri: len(truth[iri]))[len(truth) // 2]
+        rates = {e: throughput(client.server, [paths[e][iri]]) for e, client in clients.items()}
+        yield f"{name}, repeated, 8 clients, a second", rates
+
+
+def own_sparql(clients: dict[str, Client], dataset: Dataset) -> Iterator[Line]:
+    """No two requests are the same, so no cache helps."""
+    forms = [Template(file.read_text()) for file in sorted((QUERIES / "mix").glob("*.rq"))]
+    texts = [
+        form.substitute(n=turn * 7919 % dataset.works, year=1500 + turn % 527) + f"# {turn}"
+        for turn in range(1, 15_000)
+        for form in forms
+    ]
+    for text in texts[:60]:
+        ours, *theirs = (rows(client.get(client.path_of(text))[1]) for client in clients.values())
+        if not ours or any(answer != ours for answer in theirs):
+            raise RuntimeError(f"The engines disagree on {text}")
+    rates = {
+        engine: throughput(client.server, [client.path_of(text) for text in texts[60:]])
+        for engine, client in clients.items()
+    }
+    yield "own SPARQL, 8 clients, a second", rates
+
+
+def pages(client: Client, dataset: Dataset) -> Iterator[Line]:
+    def page(iri: str) -> str:
+        return f"/resource?{urlencode({'iri': iri})}"
+
+    truth = next(iter(dataset.truth.values()))
+    works, fresh = list(truth)[:40], count()
+    titles = (
+        client.get(page(work), HTML)[1].split(b"<title>")[1].split()[0]
+        for work in list(truth)[40:80]
+    )
+    kinds = {
+        "a work": [page(work) for work in works],
+        "a resource below it": [page(min(truth[work])) for work in works],
+        "search": [f"/search?{urlencode({'q': word})}" for word in titles],
+        **{path: [f"{path}?"] * 15 for path in ("/", "/works", "/clusters", "/sources")},
+    }
+    if dataset.works:
+        kinds["the largest work"] = [page(BASE + "work0")] * 7
+    for kind, paths in kinds.items():
+        answers = [client.get(f"{path}&fresh={next(fresh)}", HTML) for path in paths]
+        if not all(b"<h1" in body for _, body in answers):
+            raise RuntimeError(f"The page of {kind} is empty.")
+        yield f"page: {kind}, first time, ms", {"wemi": median(time for time, _ in answers)}
+    rate = throughput(client.server, [page(works[0])], HTML)
+    yield "page: a work, repeated, 8 clients, a second", {"wemi": rate}
+
+
+def shipped_queries(client: Client, dataset: Dataset, folder: Path) -> Iterator[Line]:
+    """A query that scans the store shows here, as one whose time grows with the store."""
+    works, times = list(next(iter(dataset.truth.values())))[-5:], {}
+    for query in Catalogue(folder / "wemi").library:
+        needed = list(filter(query.is_required, query.parameters))

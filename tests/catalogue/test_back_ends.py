@@ -1,0 +1,124 @@
+import pytest
+import requests
+
+from support import servers
+from support.rdf import EX, column
+from wemi import Catalogue, WemiError
+from wemi.settings import Settings
+from wemi.sparql import backend
+
+CHAIN = (
+    "".join(f":item{n} w:instantiates _:shared . " for n in range(60))
+    + "_:shared w:manifests :work ."
+)
+
+
+def reader(url, store="no-store"):
+    return Catalogue.configured(Settings(str(store), backend=url))
+
+
+def comparable(answer):
+    """Virtuoso has 1 and 0 for truth values, and no back end has a graph for each source."""
+
+    def text(term):
+        return {"true": "1", "false": "0"}.get(value := getattr(term, "value", term), value)
+
+    if answer and not isinstance(answer[0], dict):
+        return sorted(set(map(str, answer)))
+    return sorted(
+        str([text(term) for name, term in row.items() if name != "source"]) for row in answer
+    )
+
+
+def test_every_shipped_query_has_the_same_answer(demo, served):
+    with Catalogue.configured(Settings(str(demo.folder.path), **served(demo))) as other:
+        for query in demo.library:
+            if "endpoint" not in query.parameters:
+                ours, theirs = (
+                    c.query(query.name, **query.table("examples")) for c in (demo, other)
+                )
+                assert comparable(theirs) == comparable(ours), query.name
+
+
+@pytest.mark.parametrize("kind", ["oxigraph", "virtuoso"])
+def test_an_interrupted_publication_is_unseen_and_goes_on(catalogue, load, other_store, kind):
+    url = other_store(kind)
+    load(":first w:instantiates :work .")
+    whole = catalogue.publish(url)
+    load(CHAIN, "chain.ttl")
+
+    def interrupt(message):
+        if int(message.split()[1].replace(",", "")) >= 2000:
+            raise KeyboardInterrupt
+
+    catalogue.progress = interrupt
+    with pytest.raises(KeyboardInterrupt):
+        catalogue.publish(url, batch=40)
+    assert column(reader(url).query("items-of-work", work=EX + "work")) == ["first"]
+
+    catalogue.progress = lambda message: None
+    assert 0 < catalogue.publish(url, batch=40) < whole
+    assert catalogue.publish(url) == 0
+    # The items came in several batches, and meet in one blank node.
+    assert len(reader(url).query("items-of-work", work=EX + "work")) == 61
+    (row,) = reader(url).query("manifestations-of-work", work=EX + "work")
+    assert [row] == catalogue.query("manifestations-of-work", work=EX + "work")
+    everything = "SELECT DISTINCT ?g { GRAPH ?g { ?s ?p ?o } FILTER(STRSTARTS(STR(?g), 'urn:wemi:published:')) }"
+    assert len(list(backend.Backend(url, Settings()).query(everything))) == 2
+
+
+def test_a_cut_answer_is_an_error(catalogue, load, tmp_path):
+    load(CHAIN)
+    with servers.virtuoso(tmp_path / "virtuoso", max_rows=50) as server:
+        with pytest.raises(WemiError, match="401") as refusal:
+            catalogue.publish(server.endpoint.replace("//", "//dba:wrong@") + "-auth")
+        assert "wrong" not in str(refusal.value)
+        catalogue.publish(server.endpoint.replace("//", "//dba:dba@") + "-auth")
+        assert len(reader(server.endpoint).query("items-of-work", work=EX + "work", limit=10)) == 10
+        with pytest.raises(WemiError, match="cut its answer short"):
+            reader(server.endpoint).query("items-of-work", work=EX + "work")
+
+
+def test_the_server_needs_no_store_and_says_when_the_back_end_is_down(demo, tmp_path):
+    port = servers.free_port()
+    with servers.wemi(tmp_path / "none", "--backend", f"http://127.0.0.1:{port}/query") as server:
+        with servers.oxigraph(tmp_path / "oxigraph", port) as other:
+            demo.publish(other.endpoint)
+            assert requests.get(f"{server.url}/healthz").ok
+            assert "Hamlet" in requests.get(f"{server.url}/search?q=haml").text
+            assert "Hamlet" in requests.get(f"{server.url}/works").text
+            assert server.values("SELECT (COUNT(*) AS ?n) { ?s a openwemi:Item }") == [("30",)]
+            assert server.update("INSERT DATA { <a:s> <a:p> 1 }").status_code in (
+                403,
+                405,
+                409,
+                422,
+            )
+        for path in ("/healthz", "/clusters", "/sparql?query=ASK{}"):
+            response = requests.get(server.url + path)
+            assert (response.status_code, "back end is not available" in response.text) == (
+                503,
+                True,
+            )
+    assert not (tmp_path / "none").exists()
+
+
+def test_a_copy_of_the_index_gives_full_search_and_is_no_backup(
+    demo, catalogue, other_store, client_for, tmp_path
+):
+    demo.publish(url := other_store("oxigraph"))
+    demo.backup(tmp_path / "index", index_only=True)
+    assert "Hamlet" in client_for(tmp_path / "index", backend=url).get("/search?q=hamlte").text
+    for misuse in (
+        lambda: catalogue.restore(tmp_path / "index"),
+        lambda: Catalogue(tmp_path / "index").update("INSERT DATA { <a:s> <a:p> 1 }"),
+        lambda: Catalogue(tmp_path / "index").query("ASK {}"),
+    ):
+        with pytest.raises(WemiError, match="index alone"):
+            misuse()
+
+
+def test_copy_to_fills_a_graph_of_ones_choice(demo, other_store):
+    demo.publish(url := other_store("oxigraph"), copy_to=EX + "catalogue")
+    query = f"ASK {{ GRAPH <{EX}catalogue> {{ ?s a <https://ns.dublincore.org/openwemi/Work> }} }}"
+    assert requests.post(url, {"query": query}).json()["boolean"] is True

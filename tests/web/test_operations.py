@@ -1,0 +1,57 @@
+import signal
+from concurrent.futures import ThreadPoolExecutor
+
+import requests
+from prometheus_client.parser import text_string_to_metric_families
+
+from support import servers
+from support.rdf import EX
+
+
+def test_metrics_add_up_across_workers_and_requests_are_logged(store):
+    with servers.wemi(store, "--workers", 3) as server, ThreadPoolExecutor(8) as clients:
+        url = f"{server.url}/sparql?query=ASK{{?secret ?p ?o}}"
+        assert all(r.ok for r in clients.map(requests.get, [url] * 60))
+        assert requests.get(f"{server.url}/x%0Aforged").status_code == 404
+        assert requests.get(f"{server.url}/healthz").json()["status"] == "ok"
+        families = text_string_to_metric_families(requests.get(f"{server.url}/metrics").text)
+        samples = {(s.name, *s.labels.values()): s.value for f in families for s in f.samples}
+    assert samples["wemi_requests_total", "/sparql", "200"] == 60
+    assert samples["wemi_requests_total", "other", "404"] == 1
+    assert samples["wemi_up",] == 1
+    log = server.log.read_text()
+    assert log.count("GET /sparql 200") == 60
+    assert "secret" not in log and "\nforged" not in log
+
+
+def test_shutdown_lets_a_running_query_finish(store):
+    numbers = " ".join(map(str, range(150)))
+    tables = " ".join(f"VALUES ?{name} {{ {numbers} }}" for name in "abc")
+    with servers.wemi(store) as server, ThreadPoolExecutor(1) as client:
+        server.values("SELECT * {}")
+        servers.wait_until(lambda: not server.is_busy())
+        answer = client.submit(
+            server.values, f"SELECT (SUM(?a + ?b * ?c * 0) AS ?n) {{ {tables} }}"
+        )
+        servers.wait_until(server.is_busy)
+        servers.wait_until(server.is_busy)
+        server.process.send_signal(signal.SIGTERM)
+        assert answer.result() == [(str(sum(range(150)) * 150**2),)]
+        assert server.process.wait(60) == 0
+
+
+def test_a_replica_serves_a_copy_and_follows_a_restore(catalogue, load, run, tmp_path):
+    load(":a w:instantiates :work .")
+    catalogue.backup(replica := tmp_path / "replica")
+    with servers.wemi(replica) as server:
+
+        def items():
+            return requests.get(
+                f"{server.url}/queries/items-of-work", {"work": EX + "work", "format": "csv"}
+            ).text.split()
+
+        assert items() == ["item", EX + "a"]
+        load(":b w:instantiates :work .")
+        assert items() == ["item", EX + "a"]
+        assert run("restore", catalogue.folder.path, "--store", replica).exit_code == 0
+        assert items() == ["item", EX + "b"]
