@@ -9,8 +9,9 @@ from statistics import median
 from string import Template
 from urllib.parse import urlencode
 
+from benchmarks import engines
 from benchmarks.client import Client, rows, throughput
-from benchmarks.datasets import BASE, Dataset
+from benchmarks.datasets import BASE, Dataset, small_file
 from wemi import Catalogue
 
 QUERIES = Path(__file__).with_name("queries")
@@ -74,17 +75,19 @@ def own_sparql(clients: dict[str, Client], dataset: Dataset) -> Iterator[Line]:
     forms = [Template(file.read_text()) for file in sorted((QUERIES / "mix").glob("*.rq"))]
     texts = [
         form.substitute(n=turn * 7919 % dataset.works, year=1500 + turn % 527) + f"# {turn}"
-        for turn in range(1, 15_000)
+        for turn in range(1, 20_000)
         for form in forms
     ]
     for text in texts[:60]:
         ours, *theirs = (rows(client.get(client.path_of(text))[1]) for client in clients.values())
         if not ours or any(answer != ours for answer in theirs):
             raise RuntimeError(f"The engines disagree on {text}")
-    rates = {
-        engine: throughput(client.server, [client.path_of(text) for text in texts[60:]])
-        for engine, client in clients.items()
-    }
+    rates = {}
+    for engine, client in clients.items():
+        paths = [client.path_of(text) for text in texts[60:]]
+        # The first run starts wemi's query workers, and fills every engine's buffers.
+        throughput(client.server, paths[:30_000], seconds=6)
+        rates[engine] = throughput(client.server, paths[30_000:])
     yield "own SPARQL, 8 clients, a second", rates
 
 
@@ -120,3 +123,18 @@ def shipped_queries(client: Client, dataset: Dataset, folder: Path) -> Iterator[
     works, times = list(next(iter(dataset.truth.values())))[-5:], {}
     for query in Catalogue(folder / "wemi").library:
         needed = list(filter(query.is_required, query.parameters))
+        if needed and not {"endpoint", "text"} & {*needed}:
+            given = ({n: "2020-01-01" if n == "date" else work for n in needed} for work in works)
+            paths = (f"/queries/{query.name}?{urlencode(arguments)}" for arguments in given)
+            times[query.name] = median(client.get(f"{path}&limit=999", "*/*")[0] for path in paths)
+    for name in sorted(times, key=times.__getitem__)[-3:]:
+        yield f"slowest of {len(times)} queries on a resource: {name}, ms", {"wemi": times[name]}
+
+
+def commands(folder: Path) -> Iterator[Line]:
+    for action, seed in (("add", 0), ("replace", 100)):
+        files = (small_file(folder / f"small{n}.ttl", 10**9 + n, seed + n) for n in range(1, 6))
+        seconds = median(engines.load_wemi(folder, file).seconds for file in files)
+        yield f"{action} a 100-triple file, s", {"wemi": seconds}
+    seconds = median(engines.timed(engines.WEMI, "--help").seconds for _ in range(9))
+    yield "wemi --help, s", {"wemi": seconds}

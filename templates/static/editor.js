@@ -68,8 +68,21 @@
       link.dataset.page = "";
       link.href = `${resource}?iri=${encodeURIComponent(link.getAttribute("href"))}`;
     }
+    // YASGUI leaves a menu unnamed, and puts a button that is no tab in its list of tabs.
+    for (const menu of holder.querySelectorAll(".tableSizer")) menu.ariaLabel = "Rows on a page";
+    for (const part of holder.querySelectorAll("[role=tablist], [role=tab]")) {
+      part.removeAttribute("role");
+    }
+    for (const tab of holder.querySelectorAll(".tabsList [aria-selected]")) {
+      tab.ariaCurrent = tab.ariaSelected;
+      tab.removeAttribute("aria-selected");
+    }
   };
-  new MutationObserver(mend).observe(holder, { childList: true, subtree: true });
+  new MutationObserver(mend).observe(holder, {
+    childList: true,
+    subtree: true,
+    attributeFilter: ["aria-selected"],
+  });
   mend();
 
   document.getElementById("plain").hidden = true;

@@ -57,9 +57,8 @@ def check(page):
     page.evaluate(node_module("axe-core/axe.min.js").read_text() + "; null")
     violations = page.evaluate("axe.run().then(result => result.violations)")
     serious = [v for v in violations if v["impact"] in ("serious", "critical")]
-    assert [(v["id"], node["html"][:150]) for v in serious for node in v["nodes"][:4]] == [], (
-        page.url
-    )
+    found = [f"{v['id']}: {node['html'][:150]}" for v in serious for node in v["nodes"][:4]]
+    assert not found, "\n".join([page.url, *found])
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url
 
 
@@ -128,5 +127,6 @@ def test_the_editor_runs_examples_and_completes_the_catalogues_terms(open_page):
     page.keyboard.type("m:rel")
     expect(page.locator(".CodeMirror-hints")).to_contain_text("m:releaseOf")
     page.keyboard.press("Escape")
+    assert page.evaluate("document.activeElement.tagName") == "TEXTAREA"
     page.keyboard.press("Tab")
-    assert not page.evaluate("Boolean(document.activeElement.closest('.CodeMirror'))")
+    assert page.evaluate("document.activeElement.tagName") != "TEXTAREA"

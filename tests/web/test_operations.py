@@ -1,5 +1,8 @@
 import signal
+import socket
+import time
 from concurrent.futures import ThreadPoolExecutor
+from http.client import parse_headers
 
 import requests
 from prometheus_client.parser import text_string_to_metric_families
@@ -55,3 +58,40 @@ def test_a_replica_serves_a_copy_and_follows_a_restore(catalogue, load, run, tmp
         assert items() == ["item", EX + "a"]
         assert run("restore", catalogue.folder.path, "--store", replica).exit_code == 0
         assert items() == ["item", EX + "b"]
+
+
+def test_repeated_requests_on_one_connection_follow_writes(store):
+    with servers.wemi(store) as server, requests.Session() as session:
+        url = f"{server.url}/queries/items-of-work?work={EX}work&format=csv"
+        for count in range(3):
+            answers = [session.get(url) for _ in range(5)]
+            assert [len(answer.text.split()) for answer in answers] == [count + 1] * 5
+            unchanged = {"If-None-Match": answers[0].headers["ETag"]}
+            assert [session.get(url, headers=unchanged).status_code for _ in range(3)] == [304] * 3
+            assert server.update(
+                f"INSERT DATA {{ <a:{count}> openwemi:instantiates <{EX}work> }}"
+            ).ok
+        fresh = {
+            session.get(f"{server.url}/sparql?query=SELECT (UUID() AS ?u) {{}}").text
+            for _ in range(4)
+        }
+        assert len(fresh) == 4
+    assert server.log.read_text().count("GET /queries/items-of-work") == 24
+
+
+def test_a_slow_reader_gets_whole_cached_answers(store):
+    """They are asked for faster than they are read, until the socket's buffers are full."""
+    with (
+        servers.wemi(store) as server,
+        socket.create_connection(("127.0.0.1", server.port), 60) as client,
+    ):
+        query = "SELECT%20*%7B?s%20?p%20?o%7DLIMIT%202000"
+        whole = requests.get(f"{server.url}/sparql?query={query}").content
+        request = f"GET /sparql?query={query} HTTP/1.1\r\nHost: localhost\r\n\r\n".encode()
+        for _ in range(30):
+            client.sendall(request)
+            time.sleep(0.03)
+        with client.makefile("rb") as stream:
+            for _ in range(30):
+                assert stream.readline() == b"HTTP/1.1 200 OK\r\n"
+                assert stream.read(int(parse_headers(stream)["Content-Length"])) == whole

@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Callable, Generator, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from flask import Response, abort, request
@@ -23,18 +24,45 @@ def from_worker(job: Callable[..., None], **arguments: Any) -> tuple[Response, d
     client = request.environ.get("gunicorn.socket")
     messages = site().pool.run(job, arguments, client)
     last, facts, data = next(messages)
-    content_type = negotiation.content_type(facts["format"], facts["table"])
     if last:
         messages.close()
-        response = Response(data, content_type=content_type)
-    else:
-        if client:
-            client.settimeout(_SEND_TIMEOUT_SECONDS)
-        response = Response(_stream(data, messages), content_type=content_type)
-        response.call_on_close(messages.close)
+        return _response(data, facts), facts
+    if client:
+        client.settimeout(_SEND_TIMEOUT_SECONDS)
+    response = _response(_stream(data, messages), facts)
+    response.call_on_close(messages.close)
+    return response, facts
+
+
+class _Reply(io.BytesIO):
+    """What a worker gives its job, without the limits."""
+
+    started = False
+
+    def __init__(self) -> None:
+        self.catalogue = site().catalogue
+        self.facts: dict[str, Any] = {}
+
+    def bounded(self) -> AbstractContextManager[None]:
+        return nullcontext()
+
+    def start_again(self) -> None:
+        self.seek(0)
+        self.truncate()
+
+
+def from_here(job: Callable[..., None], **arguments: Any) -> tuple[Response, dict[str, Any]]:
+    """As `from_worker`, for a job that is known to end soon."""
+    job(reply := _Reply(), **arguments)
+    return _response(reply.getvalue(), reply.facts), reply.facts
+
+
+def _response(body: bytes | Iterator[bytes], facts: dict[str, Any]) -> Response:
+    content_type = negotiation.content_type(facts["format"], facts["table"])
+    response = Response(body, content_type=content_type)
     if facts["format"] == "spreadsheet":
         response.headers["Content-Disposition"] = 'attachment; filename="results.csv"'
-    return response, facts
+    return response
 
 
 def _stream(first: bytes, messages: Generator[Message, None, None]) -> Iterator[bytes]:

@@ -28,7 +28,8 @@ def run(name: str) -> Response:
     if "page" in request.values:
         abort(400, "Page through an answer with the parameters 'limit' and 'offset'.")
     limit, offset = arguments.whole_number("limit"), arguments.whole_number("offset") or 0
-    response, facts = answers.from_worker(
+    is_quick = "quick" in query.header and query is site().catalogue.library.shipped.get(name)
+    response, facts = (answers.from_here if is_quick else answers.from_worker)(
         jobs.named_query,
         name=name,
         arguments=given,

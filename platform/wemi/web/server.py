@@ -32,7 +32,10 @@ class _Server(BaseApplication):  # type: ignore[misc]
         options = {
             "bind": self.settings.bind,
             "workers": self.settings.workers,
-            "worker_class": "gthread",
+            # With a back end, even a cached answer may wait for the network.
+            "worker_class": "gthread"
+            if self.settings.backend
+            else "wemi.web.replay.ReplayingWorker",
             "threads": MAX_RUNNING + MAX_WAITING + _THREADS_FOR_PAGES,
             "limit_request_line": MAX_URL_BYTES,
             "keepalive": 15,

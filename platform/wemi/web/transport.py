@@ -29,6 +29,13 @@ _REQUEST_PARTS = (
 )
 _Headers = list[tuple[str, str]]
 
+# With this key in its environment, a request is answered from the cache or not at all.
+CACHED_ONLY = "wemi.cached_only"
+
+
+class NotCachedError(Exception):
+    pass
+
 
 def under_prefix(app: WSGIApplication, prefix: str) -> WSGIApplication:
     """Works whether or not the proxy in front strips the prefix."""
@@ -57,7 +64,7 @@ class Caching:
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         method = environ["REQUEST_METHOD"]
         if method not in ("GET", "HEAD") or not (version := self._version(environ["PATH_INFO"])):
-            return self._app(environ, start_response)
+            return self._uncached(environ, start_response)
         parts = "\n".join([self._run, version, *[environ.get(name, "") for name in _REQUEST_PARTS]])
         tag = f'"{hashlib.blake2b(parts.encode(errors="replace"), digest_size=16).hexdigest()}"'
         validators = [("ETag", tag), ("Vary", _VARY), ("Cache-Control", "no-cache")]
@@ -77,7 +84,7 @@ class Caching:
                     keep.extend(headers)
             return start_response(status, headers, *error)
 
-        pieces = self._app(environ, start)
+        pieces = self._uncached(environ, start)
         if not keep:
             return pieces
         try:
@@ -86,6 +93,11 @@ class Caching:
             getattr(pieces, "close", list)()
         self._remember(tag, keep, body)
         return [body]
+
+    def _uncached(self, environ: WSGIEnvironment, start: StartResponse) -> Iterable[bytes]:
+        if CACHED_ONLY in environ:
+            raise NotCachedError
+        return self._app(environ, start)
 
     def _recall(self, tag: str) -> tuple[_Headers, bytes] | None:
         with self._lock:
