@@ -10,7 +10,7 @@ from random import Random
 import pyoxigraph as ox
 
 BASE = "https://bench.example/"
-TRIPLES_PER_WORK = 50
+TRIPLES_PER_WORK = 48
 SAMPLE = 400
 # One work in this many is a classic, with hundreds of expressions and records.
 CLASSIC = 20_000

@@ -29,11 +29,13 @@ def checked(client: Client, path: str, right: set[str]) -> float:
     return milliseconds
 
 
-def _best_query(client: Client, name: str, trial: dict[str, set[str]]) -> Template:
+def _best_query(peer: str, client: Client, name: str, trial: dict[str, set[str]]) -> Template:
     """The quickest of the hand-written forms that this peer answers rightly."""
     times = {}
     for file in sorted((QUERIES / name).glob("*.rq")):
         form = Template(file.read_text())
+        if f"# Not for {peer}" in form.template:
+            continue
         taken = []
         with suppress(RuntimeError):
             for iri, right in trial.items():
@@ -42,7 +44,7 @@ def _best_query(client: Client, name: str, trial: dict[str, set[str]]) -> Templa
                     break
             times[form] = median(taken)
     if not times:
-        raise RuntimeError(f"The peer on port {client.server.port} answers no form of {name}.")
+        raise RuntimeError(f"{peer} answers no form of {name}.")
     return min(times, key=times.__getitem__)
 
 
@@ -55,7 +57,7 @@ def navigation(clients: dict[str, Client], dataset: Dataset) -> Iterator[Line]:
         for iri, right in trial.items():
             checked(clients["wemi"], paths["wemi"][iri], right)
         for peer in sorted(clients.keys() - {"wemi"}):
-            form = _best_query(clients[peer], name, trial)
+            form = _best_query(peer, clients[peer], name, trial)
             paths[peer] = {
                 iri: clients[peer].path_of(form.substitute(resource=iri)) for iri in truth
             }

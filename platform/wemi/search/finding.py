@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 import tantivy
-from tantivy import Occur, Order, Query
+from tantivy import FieldType, Occur, Order, Query
 
 from wemi.search.indexing import FACETS
 from wemi.search.words import is_unspaced, words
@@ -73,6 +73,10 @@ class IndexFinder:
             (Occur.Should, Query.const_score_query(self._term(field, value), bonus))
             for field, value, bonus in (("level", "Work", 1.5), ("whole", whole, 8.0))
         ]
+        # Among equal matches, the work with more below it is likelier to be the one meant.
+        for least in (2, 5):
+            large = Query.range_query(self._schema, "size", FieldType.Unsigned, least, 2**63)
+            preferred.append((Occur.Should, Query.const_score_query(large, 0.7)))
         for tolerant in (False, True):
             matches = [self._word(word, word == wanted[-1], tolerant) for word in wanted]
             query = self._filtered(matches, filters)
