@@ -1,6 +1,7 @@
 """The layout of a resource's stack and cluster as rows of boxes. The template draws it."""
 
 import unicodedata
+from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -31,7 +32,7 @@ class Diagram:
     # Each row's name, height on the page, and how many boxes it leaves out.
     rows: list[tuple[str, float, int]]
     height: float
-    width = _MARGIN + _PER_ROW * (_BOX_WIDTH + _GAP)
+    width: float
     box_width = _BOX_WIDTH
     box_height = _BOX_HEIGHT
 
@@ -69,20 +70,21 @@ def layout(trails: list[list[Card]], tree: Branch, cluster: list[Card]) -> Diagr
     if len(boxes) < 2:
         return None
 
-    rows = []
+    rows, widest = [], max(Counter(box.row for box in boxes.values()).values())
     for number, row in enumerate(sorted({box.row for box in boxes.values()})):
         members = [box for box in boxes.values() if box.row == row]
         # Standing under their parents keeps the lines from crossing.
         members.sort(
             key=lambda box: min((boxes[u].x for u, n in links if n == box.card.node), default=0)
         )
-        start = _MARGIN + (_PER_ROW - len(members)) * (_BOX_WIDTH + _GAP) / 2
+        start = _MARGIN + (widest - len(members)) * (_BOX_WIDTH + _GAP) / 2
         for position, box in enumerate(members):
             box.x, box.y = start + position * (_BOX_WIDTH + _GAP), number * _ROW_HEIGHT + 4
         hidden = sum(r == row and node not in boxes for node, r in left_out.items())
         rows.append(("Cluster" if row == _CLUSTER_ROW else LEVELS[row], members[0].y, hidden))
     ends = ((boxes[upper], boxes[lower], common) for (upper, lower), common in links.items())
-    return Diagram(list(boxes.values()), list(ends), rows, rows[-1][1] + _BOX_HEIGHT + 4)
+    height, width = rows[-1][1] + _BOX_HEIGHT + 4, _MARGIN + widest * (_BOX_WIDTH + _GAP)
+    return Diagram(list(boxes.values()), list(ends), rows, height, width)
 
 
 def _row_above(card: Card, below: int) -> int:
