@@ -102,16 +102,11 @@ class PublishedView(View):
             self.run(text) if guard.mentions_service(text) else self._engine.execute(text)
             for text in texts
         ]
-        tables = [
-            paging.as_lines(r, 0, None)
-            for r in results[1:] and results
-            if isinstance(r, ox.QuerySolutions)
-        ]
-        return (
-            paging.from_lines(tables[0][0], [row for _, rows in tables for row in rows])
-            if tables
-            else results[0]
-        )
+        solutions = [result for result in results if isinstance(result, ox.QuerySolutions)]
+        if len(solutions) < 2:
+            return results[0]
+        tables = [paging.as_lines(result, 0, None) for result in solutions]
+        return paging.from_lines(tables[0][0], [row for _, rows in tables for row in rows])
 
 
 class _SparqlFinder:

@@ -17,7 +17,3 @@ class Change:
     @property
     def graphs(self) -> set[str]:
         return self.dropped | self.removed.keys() | self.added.keys()
-
-    @property
-    def added_count(self) -> int:
-        return sum(statements.count for statements in self.added.values())

@@ -94,7 +94,7 @@ def graph_response(produce: Callable[[], Any]) -> Response:
         except FormatError as error:
             refusal = str(error)
         else:
-            return Response(body.getvalue(), content_type=negotiation.content_type(format, False))
+            return _response(body.getvalue(), {"format": format, "table": False})
     abort(406, refusal)
 
 
