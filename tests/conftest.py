@@ -8,6 +8,7 @@ from click.testing import CliRunner
 from hypothesis import HealthCheck, Phase, settings
 
 from support import servers
+from support.needs import shared
 from support.rdf import PREFIXES
 from wemi import Catalogue
 from wemi.bundled_files import DATA
@@ -90,6 +91,20 @@ def demo(new_store):
     with Catalogue(new_store()) as opened:
         opened.load(DATA / "examples")
         yield opened
+
+
+@pytest.fixture(scope="session")
+def real(new_store):
+    """A folder of real data, loaded once. Its tests are one xdist_group, so they share the load."""
+
+    @cache
+    def real(folder):
+        catalogue = Catalogue(new_store())
+        ontologies = [shared("vocabularies/doremus.ttl")] * (folder == "frbroo")
+        catalogue.load(shared(f"data/{folder}"), *ontologies)
+        return catalogue
+
+    return real
 
 
 @pytest.fixture(scope="session")

@@ -13,14 +13,15 @@ _ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.pa
 
 DATA = _ROOT / "data"
 QUERIES = _ROOT / "queries"
+INTERNAL_QUERIES = QUERIES / "internal"
 SHAPES = _ROOT / "shapes"
 TEMPLATES = _ROOT / "templates"
 
 
 @cache
 def internal_query(name: str) -> str:
-    """A query that the package itself needs, by its path inside the package."""
-    return (_PACKAGE / f"{name}.rq").read_text(encoding="utf-8")
+    """A query that the package itself needs. These are not named queries."""
+    return (INTERNAL_QUERIES / f"{name}.rq").read_text(encoding="utf-8")
 
 
 @cache

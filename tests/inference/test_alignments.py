@@ -6,8 +6,7 @@ import pyoxigraph as ox
 import pytest
 
 from support.needs import shared
-from support.rdf import EX, ask, column
-from wemi import Catalogue
+from support.rdf import EX, ask, column, declared
 from wemi.bundled_files import DATA, prefixes
 from wemi.catalogue.cards import Cards
 from wemi.formats.reader import Reader, ReadOptions
@@ -20,6 +19,7 @@ PUBLISHED = {
     "frbroo": "efrbroo_20160715.owl doremus.ttl",
     "edm-frbroo-profile": "efrbroo_20160715.owl edm.owl",
     "rda": "rda",
+    "rda-roles": "rda",
     "bibframe": "bibframe.rdf",
     "edm": "edm.owl",
     "pcdm": "pcdm-models.rdf pcdm-works.rdf",
@@ -100,24 +100,12 @@ LINKS = {
 }
 
 
-@pytest.fixture(scope="module")
-def real(new_store):
-    @cache
-    def real(folder):
-        catalogue = Catalogue(new_store())
-        catalogue.load(
-            shared(f"data/{folder}"), *[shared("vocabularies/doremus.ttl")] * (folder == "frbroo")
-        )
-        return catalogue
-
-    return real
-
-
 def pairs(catalogue, pattern):
     rows = catalogue.query(f"SELECT ?a ?b {{ {pattern} FILTER(isIRI(?a) && isIRI(?b)) }}")
     return {frozenset(row.values()) for row in rows}
 
 
+@pytest.mark.xdist_group("real")
 @pytest.mark.parametrize("folder", LINKS)
 def test_exactly_the_models_own_links_are_reachable(real, folder):
     count, names = LINKS[folder]
@@ -136,14 +124,14 @@ def test_exactly_the_models_own_links_are_reachable(real, folder):
     assert pairs(catalogue, "?a w:expresses|w:manifests|w:instantiates ?b") == expected
 
 
+@pytest.mark.xdist_group("real")
 @pytest.mark.parametrize(
     ("folder", "titled", "example"),
     [
-        ("bibframe/lc-exemplars", 0.9, "wizard of Oz"),
+        ("bibframe", 0.9, "wizard of Oz"),
         ("rda", 0.95, ""),
         ("fabio", 0.95, "Vespasiano"),
-        # Half of these works only group others, and the data gives them no title.
-        ("lrmoo", 0.5, ""),
+        ("lrmoo", 0.98, ""),
         ("eli", 0.95, "Agenda"),
     ],
 )
@@ -155,6 +143,7 @@ def test_real_works_show_their_titles(real, folder, titled, example):
     assert example.lower() in " ".join(titles).lower()
 
 
+@pytest.mark.xdist_group("real")
 def test_recordings_in_the_doremus_concerts(real):
     """The expected answer is worked out from the file's own triples, without the alignment."""
     edges = {}
@@ -183,10 +172,6 @@ def test_recordings_in_the_doremus_concerts(real):
     assert (
         real("frbroo").query("recordings-of-work", work=min(works), performer=EX + "nobody") == []
     )
-
-
-def declared():
-    return "".join(f"PREFIX {name}: <{iri}>\n" for name, iri in prefixes().items())
 
 
 @pytest.mark.parametrize(

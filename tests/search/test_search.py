@@ -1,12 +1,10 @@
-import shutil
-
 import pytest
-from hypothesis import given, settings
+import tantivy
+from hypothesis import given
 from hypothesis import strategies as st
 
 from support.rdf import EX, PREFIXES
-from wemi import Catalogue
-from wemi.search.indexing import update
+from wemi.search.matching import Matcher, Typos
 from wemi.store.snapshot import SEARCH
 
 DEMO = "https://demo.wemi.example/"
@@ -50,7 +48,7 @@ def test_results_group_under_their_works_and_facets_narrow_them(search):
     assert sorted(names(answer)) == ["hamlet/macbeth", "hamlet/work"]
     assert [match["label"] for match in answer["results"][0]["matches"]] == ["Second Folio"]
     facets = search("hamlet")["facets"]
-    assert facets.keys() == {"level", "language", "type", "source"}
+    assert facets.keys() == {"creator", "level", "language", "type", "source"}
     for name, values in facets.items():
         assert search("hamlet", **{name: values[-1][0]})["total"] == values[-1][1]
 
@@ -105,48 +103,65 @@ def test_the_index_follows_writes_and_rollbacks(client, catalogue, load):
     assert found("bjornson") == ["work"]
 
 
-nodes = st.sampled_from([":a", ":b", ":c", ":d"])
-statements = st.one_of(
-    st.tuples(nodes, st.just("a"), st.sampled_from(["w:Work", "w:Item", "bf:VariantTitle"])),
-    st.tuples(
-        nodes,
-        st.sampled_from(["dct:title", "rdfs:label", "rdf:value", "dct:language", "dct:date"]),
-        st.sampled_from(["'red'", "'green'", "'fr'", "'1900'"]),
-    ),
-    st.tuples(
-        nodes,
-        st.sampled_from(
-            "w:expresses w:manifests w:commonWork dct:creator bf:title bf:agent lrmoo:R17_created "
-            "crm:P14_carried_out_by crm:P9_consists_of crm:P4_has_time-span".split()
-        ),
-        nodes,
-    ),
-)
+SPELLINGS = {
+    "The miller's tale": ["millers", "miller’s", "miller"],
+    "Millers rest": ["miller's rest"],
+    "L'amour fou": ["amour", "lamour"],
+    "Rod & line": ["rod and line", "rod&line"],
+    "Salt and ash": ["salt & ash"],
+    "Öl für Dächer": ["oel fuer daecher", "ol fur dacher"],
+    "Oede Hoefe": ["öde höfe"],
+    "紅樓夢": ["红楼梦"],
+    "围城": ["圍城"],
+}
+CODES = {
+    "0-8044-2957-X (pbk.)": [
+        "9780804429573",
+        "978-0-8044-2957-3",
+        "080442957x",
+        "ISBN 0 8044 2957 X",
+    ],
+    "9780306406157": ["0306406152", "0-306-40615-2"],
+    "QA76.73.P98 L8": ["QA76.73 .P98", "qa7673p98l8"],
+}
 
 
-def contents(catalogue):
-    finder = catalogue.view().finder
-    listings = [finder.search(word, {}, 50) for word in ("red", "green", "fr")]
-    listings += [finder.works("title", {}, 50, 0), finder.clusters(50, 0)]
-    return [
-        (sorted(found.hits), {k: sorted(v) for k, v in found.facets.items()}) for found in listings
-    ]
+def test_spellings_meet_by_rule_and_not_as_typos(catalogue, load):
+    load(
+        "".join(f':t{n} a w:Work ; dct:title "{title}" .' for n, title in enumerate(SPELLINGS))
+        + "".join(
+            f":c{n} a w:Work ; w:manifestedBy [ dct:identifier '{code}' ] ."
+            for n, code in enumerate(CODES)
+        )
+    )
+    index = tantivy.Index.open(str(catalogue.view().snapshot.path / SEARCH))
+    searcher, fields = index.searcher(), {"title": 1, "detail": 1}
+    for start, table in (("t", SPELLINGS), ("c", CODES)):
+        for number, searches in enumerate(table.values()):
+            for text in searches:
+                query = Matcher(index.schema, searcher, text).every_word(fields, Typos.NONE)
+                found = [searcher.doc(hit)["id"][0] for _, hit in searcher.search(query, 9).hits]
+                assert f"<{EX}{start}{number}>" in found, text
+    assert catalogue.view().finder.search("9780306406158", {}, 9).total == 0
 
 
-@settings(max_examples=10)
-@given(st.lists(statements, min_size=14, max_size=24, unique=True))
-def test_an_index_kept_up_to_date_equals_one_built_afresh(new_store, triples):
-    with Catalogue(new_store()) as catalogue:
-        for verb, part in [
-            ("INSERT", triples[4:]),
-            ("INSERT", triples[:2]),
-            ("INSERT", triples[2:4]),
-            ("DELETE", triples[-2:]),
-        ]:
-            catalogue.update(f"{PREFIXES} {verb} DATA {{ {' . '.join(map(' '.join, part))} }}")
-        kept = contents(catalogue)
-        with catalogue.folder.write("rebuild", print) as draft:
-            shutil.rmtree(draft.path / SEARCH)
-            update(draft, None, lambda _: None)
-            draft.changed = True
-        assert kept == contents(catalogue)
+def test_words_from_all_levels_find_a_work_together(client, load):
+    load(
+        """:work a w:Work ; dct:title 'Tale' ; dct:creator 'Rook' . :other a w:Work ; dct:title 'Tale' .
+        :edition w:manifests :work ; dct:title 'Conte' ; dct:publisher 'Seuil' .
+        [] w:instantiates :edition ; <urn:wemi:term:shelfmark> 'F 823.9' ."""
+    )
+    assert names(client.get("/search?q=tale+rook+conte+seuil+823.9&format=json").json) == ["work"]
+
+
+def test_a_cluster_is_one_hit_under_the_title_that_was_sought(client, load):
+    load(
+        """:en a w:Work ; dct:title 'Frost tale' ; dct:creator 'Rook' ; w:commonWork :hub .
+        :fr a w:Work ; dct:title 'Givre tale' ; w:commonWork :hub ."""
+    )
+    for text, shown in {"frost": "en", "givre": "fr", "givre rook": "en"}.items():
+        answer = client.get(f"/search?q={text}&format=json").json
+        assert (answer["total"], names(answer)) == (1, [shown])
+    answer = client.get("/search?q=tale&format=json").json
+    assert (answer["total"], len(answer["results"][0]["matches"])) == (1, 1)
+    assert answer.keys() >= {"query", "total", "more", "cut_off", "results", "facets"}

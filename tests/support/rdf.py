@@ -2,6 +2,8 @@ import io
 
 import pyoxigraph as ox
 
+from wemi.bundled_files import prefixes
+
 EX = "https://books.example/"
 W = "https://ns.dublincore.org/openwemi/"
 PREFIXES = f"""PREFIX : <{EX}> PREFIX w: <{W}> PREFIX dct: <http://purl.org/dc/terms/>
@@ -44,3 +46,12 @@ def canonical(data, format=ox.RdfFormat.N_QUADS, graphs=True):
 
 def turtle(text):
     return canonical(PREFIXES + text, ox.RdfFormat.TRIG)
+
+
+def text_rows(rows):
+    return [{name: short(term) for name, term in row.items()} for row in rows]
+
+
+def declared():
+    """Every prefix that the catalogue knows, for Turtle."""
+    return "".join(f"PREFIX {name}: <{iri}>\n" for name, iri in prefixes().items())

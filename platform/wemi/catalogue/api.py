@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, Self
 from wemi import ntriples
 from wemi.catalogue import built_in, edm, exporting, loading, publishing, summary
 from wemi.catalogue.published import PublishedView, version_of
+from wemi.catalogue.source_report import SourceReport
 from wemi.catalogue.summary import LoadReport
 from wemi.catalogue.updating import Bounded, Updater
 from wemi.catalogue.view import View, collect
@@ -33,8 +34,8 @@ from wemi.sparql.lexer import Syntax
 from wemi.sparql.named import Library
 from wemi.store.change import Change
 from wemi.store.folder import StoreFolder
-from wemi.store.ledger import is_built_in
-from wemi.store.snapshot import Snapshot, State
+from wemi.store.ledger import Source, is_built_in
+from wemi.store.snapshot import DESCRIPTIONS, Snapshot, State
 
 if TYPE_CHECKING:
     from wemi.validation.report import Report
@@ -50,6 +51,11 @@ class Graph:
     triples: int
     modified: str
     built_in: bool
+
+    @classmethod
+    def of(cls, source: Source) -> "Graph":
+        iri, is_ours = ntriples.plain(source.graph), is_built_in(source.graph)
+        return cls(iri, source.name, source.triples, source.modified, is_ours)
 
 
 @dataclass(frozen=True)
@@ -147,11 +153,15 @@ class Catalogue:
 
     def graphs(self) -> list[Graph]:
         """The sources, then the built-in graphs."""
-        graphs = [
-            Graph(ntriples.plain(s.graph), s.name, s.triples, s.modified, is_built_in(s.graph))
-            for s in self.view().sources()
-        ]
-        return sorted(graphs, key=lambda graph: graph.built_in)
+        return sorted(map(Graph.of, self.view().sources()), key=lambda graph: graph.built_in)
+
+    def report(self, *sources: str | Path) -> list[SourceReport]:
+        """What the catalogue made of these sources, or of each one."""
+        view = self.view()
+        if not sources:
+            return [view.report(s) for s in view.sources() if not is_built_in(s.graph)]
+        named = {g for name in sources for g in loading.graphs_named(name, view.snapshot.ledger)}
+        return [view.report(source) for source in view.sources() if source.graph in named]
 
     def export(
         self,
@@ -191,12 +201,17 @@ class Catalogue:
         shapes = self.shapes() if validate or self.settings.validate else None
         self.prepare()
         with self.folder.write(action, self.progress) as draft:
-            writer = Writer(draft, self.progress)
+            writer = Writer(draft, self.progress, shapes)
             yield writer
-            if shapes:
-                self._refuse_violations(writer, shapes)
-            if self._searchable:
-                writer.index()
+            self._conclude(writer)
+
+    def _conclude(self, writer: Writer) -> None:
+        """Validate and describe what a write did. A second call does nothing."""
+        if writer.shapes:
+            self._refuse_violations(writer, writer.shapes)
+        if self._searchable:
+            writer.describe()
+        writer.shapes, writer.touched = None, []
 
     def load(
         self,
@@ -230,6 +245,7 @@ class Catalogue:
                 draft = writer.draft
                 change, records = loading.plan_load(reader, draft.ledger)
                 schema = writer.apply(change, records).schema if change.graphs else None
+                self._conclude(writer)
                 report = summary.summarise(reader, draft, schema or stored_schema(draft.data))
         return report.finished(rejects_file, time.monotonic() - started)
 
@@ -359,7 +375,7 @@ class Catalogue:
         snapshot, copy = self._snapshot(), StoreFolder(Path(destination))
         if copy.current_id():
             raise StoreError(f"{destination} holds a store already. Name a new folder.")
-        copy.copy_in(snapshot, ["data"] * index_only)
+        copy.copy_in(snapshot, ["data", DESCRIPTIONS] * index_only)
 
     def restore(self, backup: str | Path) -> None:
         """Make a backup's content current. What it replaces stays in the history."""

@@ -12,7 +12,7 @@ from wemi.store.ledger import BUILT_IN
 from wemi.store.statements import Statements
 
 # Raise this when the code derives something else from the same sources. Stores then rebuild.
-_DERIVATION = 1
+_DERIVATION = 2
 
 
 @cache

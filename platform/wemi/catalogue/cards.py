@@ -1,39 +1,55 @@
-"""What pages and reports show of a resource wherever they mention it."""
+"""A resource's description as one reader sees it, wherever a page or a report mentions it."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
-from urllib.parse import unquote
 
 import pyoxigraph as ox
 
+from wemi import ntriples
 from wemi.catalogue.view import View
+from wemi.description import text
+from wemi.description.record import Description
 from wemi.languages import language_name
-from wemi.levels import LEVEL_OF_CLASS, LEVELS
+from wemi.levels import LEVELS
 
 Node = ox.NamedNode | ox.BlankNode
 _LONGEST_LABEL = 300
+_LANGUAGES_SHOWN = 3
 
 
 @dataclass
 class Card:
     node: Node
-    label: str = ""
-    # The language of the label, and then that of the content.
+    description: Description
+    label: str
+    # The language of the label.
     lang: str | None = None
-    language: str = ""
     titled: bool = False
-    # Whether the label is the title of the level above or below.
-    borrowed: bool = False
-    levels: list[str] = field(default_factory=list)
-    classes: list[ox.NamedNode] = field(default_factory=list)
-    date: str = ""
 
     @property
     def name(self) -> str:
         return str(self.node) if isinstance(self.node, ox.BlankNode) else self.node.value
+
+    @property
+    def levels(self) -> list[str]:
+        return list(self.description.levels)
+
+    @property
+    def date(self) -> str:
+        return self.description.date
+
+    @property
+    def language(self) -> str:
+        """That of the content."""
+        names = sorted(set(map(language_name, self.description.languages)))
+        return f"{len(names)} languages" if len(names) > _LANGUAGES_SHOWN else ", ".join(names)
+
+    @property
+    def borrowed(self) -> bool:
+        """Whether the label is another resource's title."""
+        return "titles" in self.description.borrowed and not self.description.names
 
     @property
     def website(self) -> str | None:
@@ -48,8 +64,9 @@ class Card:
     def term_label(self) -> str:
         """For a class or property: its label, or else the words of its name."""
         if self.titled:
-            return self.label
-        words = re.sub(r"^[A-Z]{1,3}\d+[a-z]?_|\.en$", "", self.label).replace("_", " ")
+            return re.sub(r"^[A-Z]{1,3}\d+[a-z]? (?=\w)", "", self.label)
+        name = text.local_name(self.name)
+        words = re.sub(r"^[A-Z]{1,3}\d+[a-z]?_|\.en$", "", name).replace("_", " ")
         return re.sub(r"(?<=[a-z])[A-Z](?=[a-z])", lambda capital: f" {capital[0].lower()}", words)
 
 
@@ -61,59 +78,33 @@ class Cards(dict[Node, Card]):
         self.fetch([node])
         return self[node]
 
+    def of(self, spelled: str) -> Card:
+        """For a node in N-Triples form, as descriptions and the index have them."""
+        return self[ntriples.node(spelled)]
+
     def fetch(self, terms: Iterable[Any]) -> None:
         """Look many up at once: one query for a hundred costs far less than a hundred queries."""
-        wanted = [t for t in dict.fromkeys(terms) if isinstance(t, Node) and t not in self]
-        facts: dict[Node, defaultdict[str, list[Any]]] = {n: defaultdict(list) for n in wanted}
-        for row in self._view.rows("captions", resource=wanted) if wanted else ():
-            facts[row["resource"]][row["aspect"].value].append(row["text"] or row["value"])
-        for node, found in facts.items():
-            self[node] = self._card(node, found)
-        self._borrow([n for n in wanted if not self[n].titled and self[n].depth < len(LEVELS) - 1])
-
-    def _borrow(self, nodes: list[Node]) -> None:
-        titles = defaultdict(list)
-        for row in self._view.rows("borrowed-titles", 1000, resource=nodes) if nodes else ():
-            titles[row["resource"]].append(row["title"])
-        for node, found in titles.items():
-            if title := self.best(found):
-                card = self[node]
-                card.label, card.lang, card.borrowed = _trimmed(title.value), title.language, True
-
-    def _card(self, node: Node, facts: dict[str, list[Any]]) -> Card:
-        card = Card(node, classes=[c for c in facts["class"] if isinstance(c, ox.NamedNode)])
-        levels = {LEVEL_OF_CLASS.get(str(c)) for c in card.classes}
-        card.levels = [level for level in LEVELS if level in levels]
-        if title := self.best(facts["title"]) or self.best(facts["name"]):
-            card.label, card.lang, card.titled = _trimmed(title.value), title.language, True
-        elif identifier := self.best(facts["identifier"]):
-            card.label = _trimmed(identifier.value)
-        elif isinstance(node, ox.NamedNode):
-            card.label = _trimmed(local_name(node.value))
-        else:
-            card.label = f"Untitled {card.levels[0].lower()}" if card.levels else "Unnamed"
-        dates = (date.value for date in facts["date"] if isinstance(date, ox.Literal))
-        card.date = re.sub(r"(?<=\d)T\d.*", "", min(dates, default=""))[:40]
-        languages = (t.value for t in facts["language"] if isinstance(t, ox.Literal | ox.NamedNode))
-        card.language = ", ".join(sorted(set(map(language_name, languages)))[:3])
-        return card
-
-    def best(self, values: Iterable[Any]) -> ox.Literal | None:
-        """The reader's language, then none, then English, then always the same one."""
-        texts = (v for v in values if isinstance(v, ox.Literal) and v.value.strip())
-        return min(texts, key=self._preference, default=None)
-
-    def _preference(self, text: ox.Literal) -> tuple[int, str, str]:
-        tag = text.language or ""
-        order = [*self._languages, "", "en"]
-        ranks = (order.index(t) for t in (tag, tag.partition("-")[0]) if t in order)
-        return min(ranks, default=len(order)), tag, text.value
+        wanted = {str(t): t for t in terms if isinstance(t, Node) and t not in self}
+        for spelled, found in self._view.descriptions(wanted).items():
+            node = wanted[spelled]
+            if title := found.title_for(self._languages):
+                self[node] = Card(node, found, _cut(title.text), title.language or None, True)
+            else:
+                self[node] = Card(node, found, _cut(_stand_in(node, found)))
 
 
-def local_name(iri: str) -> str:
-    return unquote(re.split("[/#]", iri.rstrip("/#"))[-1].rpartition(":")[2] or iri)
+def _stand_in(node: Node, found: Description) -> str:
+    """What to call a resource when the data has no words for it."""
+    names = [*found.shelfmarks[:1], *found.identifiers[:1]]
+    if isinstance(node, ox.NamedNode):
+        names.append(text.words_in(node.value) or text.local_name(node.value))
+    if telling := [name for name in names if not text.is_opaque(name)]:
+        return telling[0]
+    if found.levels:
+        marks = [mark for mark in found.identifiers[:1] if mark.isdecimal()]
+        return " ".join([f"Untitled {found.levels[0].lower()}", *marks])
+    return text.hint_in(node.value) if isinstance(node, ox.NamedNode) else "Unnamed"
 
 
-def _trimmed(text: str) -> str:
-    text = " ".join(text.split())
-    return text if len(text) <= _LONGEST_LABEL else text[:_LONGEST_LABEL] + "…"
+def _cut(label: str) -> str:
+    return label if len(label) <= _LONGEST_LABEL else label[:_LONGEST_LABEL] + "…"

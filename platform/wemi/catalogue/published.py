@@ -8,8 +8,10 @@ from typing import Any
 
 import pyoxigraph as ox
 
+from wemi import ntriples
+from wemi.catalogue.source_report import SourceReport
 from wemi.catalogue.view import View
-from wemi.errors import NotFoundError, RefusedError
+from wemi.errors import BackendError, NotFoundError, RefusedError
 from wemi.search.finding import Filters, Finder, Hit, IndexFinder, Listing
 from wemi.sparql import guard, paging
 from wemi.sparql.backend import BLANK, CONTROL_GRAPH, Backend, Publication, RemoteEngine
@@ -47,19 +49,20 @@ class PublishedView(View):
         """There are no files to open."""
 
     @cached_property
-    def _facts(self) -> tuple[Manifest, list[Source]]:
+    def _facts(self) -> tuple[Manifest, list[Source], dict[str, SourceReport]]:
         if self._publication:
-            manifest, records = self._backend.facts(self._publication.version)
+            manifest, records, reports = self._backend.facts(self._publication.version)
             sources = sorted(
                 (Source(**record) for record in records), key=lambda s: (s.name, s.graph)
             )
-            return Manifest.parse(manifest, self._backend.url), sources
+            by_iri = {report["iri"]: SourceReport.from_record(report) for report in reports}
+            return Manifest.parse(manifest, self._backend.url), sources, by_iri
         counted = Manifest(created=now())
         counted.classes.update(
             {str(r["level"]): int(r["count"].value) for r in self.rows("level-counts")}
         )
         counted.asserted = counted.classes.total()
-        return counted, []
+        return counted, [], {}
 
     @property
     def manifest(self) -> Manifest:
@@ -67,6 +70,11 @@ class PublishedView(View):
 
     def sources(self) -> list[Source]:
         return self._facts[1]
+
+    def report(self, source: Source) -> SourceReport:
+        if not self.has_reports:
+            raise BackendError("The back end has no reports. `wemi publish` sends them.")
+        return self._facts[2][ntriples.plain(source.graph)]
 
     def source_name(self, graph: str) -> str:
         """The back end has all the sources in one graph, which has no name to show."""
@@ -98,10 +106,7 @@ class PublishedView(View):
         self, query: NamedQuery, arguments: Mapping[str, Any], most: int | None
     ) -> Result:
         texts = query.spelled_out(arguments, lambda node: f"<{BLANK}{node.value}>", most)
-        results = [
-            self.run(text) if guard.mentions_service(text) else self._engine.execute(text)
-            for text in texts
-        ]
+        results = [self._run_text(query, text) for text in texts]
         solutions = [result for result in results if isinstance(result, ox.QuerySolutions)]
         if len(solutions) < 2:
             return results[0]
@@ -115,10 +120,18 @@ class _SparqlFinder:
     def __init__(self, view: View) -> None:
         self._view = view
 
-    def search(self, text: str, filters: Filters, limit: int, facets: bool = True) -> Listing:
+    def search(self, text: str, filters: Filters, limit: int, offset: int = 0) -> Listing:
+        """The total is a lower bound: one more than has been seen, if there are more."""
+        found = self.titled(text, offset + limit + 1)
+        return Listing(found[offset : offset + limit], len(found), {})
+
+    def titled(self, text: str, limit: int) -> list[Hit]:
         phrase = " ".join(text.split())[:200]
-        rows = self._view.rows("titles-containing", limit + 1, text=phrase) if phrase else []
-        return Listing([Hit(str(row["resource"])) for row in rows[:limit]], len(rows), {})
+        rows = self._view.rows("titles-containing", limit, text=phrase) if phrase else []
+        return [Hit(str(row["resource"])) for row in rows]
+
+    def people(self, text: str | None, limit: int) -> list[Hit]:
+        return []
 
     def works(self, order: str, filters: Filters, limit: int, offset: int) -> Listing:
         rows = self._view.rows("works-by-title", limit, offset)

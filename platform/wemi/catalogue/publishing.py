@@ -12,9 +12,12 @@ from itertools import groupby, islice
 import pyoxigraph as ox
 
 from wemi import ntriples
+from wemi.catalogue.source_report import Reporter
 from wemi.errors import BackendError
 from wemi.progress import Progress
 from wemi.sparql.backend import BLANK, CONTROL_GRAPH, GRACE_SECONDS, Backend, filled
+from wemi.store.database import Database
+from wemi.store.ledger import DESCRIPTIONS_GRAPH, is_built_in
 from wemi.store.snapshot import State
 
 _TERM = "urn:wemi:term:"
@@ -53,10 +56,13 @@ def publish(
     _switch(backend, version)
     if target:
         backend.update(filled("copy", graph=_catalogue(version), target=target))
+        if state.descriptions:
+            copy = f"<{DESCRIPTIONS_GRAPH}>"
+            backend.update(filled("copy", graph=_descriptions(version), target=copy))
     if started:
         time.sleep(GRACE_SECONDS)
     for old in started:
-        for graph in (_catalogue(old), _asserted(old)):
+        for graph in (_catalogue(old), _asserted(old), _descriptions(old)):
             backend.update(filled("drop", graph=graph))
         backend.update(filled("forget", version=old))
     return done - sent
@@ -81,26 +87,29 @@ def _asserted(version: str) -> str:
     return version[:-1] + ":asserted>"
 
 
+def _descriptions(version: str) -> str:
+    return version.replace(CONTROL_GRAPH, "urn:wemi:descriptions")
+
+
 def _statements(state: State, version: str) -> Iterator[tuple[str, str]]:
     """Each triple with its graph there, in an order that a snapshot always repeats."""
-    parts = [
-        (_catalogue(version), None),
-        *((_asserted(version), g) for g in sorted(state.data.graphs())),
-    ]
-    for target, graph in parts:
-        for text in state.data.texts(graph):
+    graphs = {"asserted": _asserted(version), "catalogue": _catalogue(version)}
+    parts: list[tuple[str, Database, str | None]] = [(graphs["catalogue"], state.data, None)]
+    parts += [(graphs["asserted"], state.data, graph) for graph in sorted(state.data.graphs())]
+    sources = state.ledger.sources()
+    records = [("source", asdict(replace(source, origins={}))) for source in sources]
+    if state.descriptions:
+        graphs = {"descriptions": _descriptions(version)} | graphs
+        parts.append((graphs["descriptions"], state.descriptions, None))
+        reporter, own = Reporter(state), (s for s in sources if not is_built_in(s.graph))
+        records += [("report", asdict(reporter.report(s.name, [s.graph]))) for s in own]
+    for target, database, graph in parts:
+        for text in database.texts(graph):
             for s, p, o in ntriples.split(text):
                 yield target, f"{_named(s)} {p} {_named(o)} .\n"
-    records = [("source", asdict(replace(source, origins={}))) for source in state.ledger.sources()]
-    facts = [
-        (kind, ox.Literal(json.dumps(r)))
-        for kind, r in [*records, ("manifest", vars(state.manifest))]
-    ]
-    for kind, value in [
-        *facts,
-        ("asserted", _asserted(version)),
-        ("catalogue", _catalogue(version)),
-    ]:
+    records.append(("manifest", vars(state.manifest)))
+    facts = [(kind, str(ox.Literal(json.dumps(record)))) for kind, record in records]
+    for kind, value in [*facts, *graphs.items()]:
         yield f"<{CONTROL_GRAPH}>", f"{version} <{_TERM}{kind}> {value} .\n"
 
 

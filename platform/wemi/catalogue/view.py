@@ -1,15 +1,27 @@
 """The read side: one unchanging state of the catalogue, reached through SPARQL alone."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
 from typing import Any
 
 import pyoxigraph as ox
 
 from wemi import ntriples
+from wemi.catalogue.source_report import Reporter, SourceReport
+from wemi.description.lookup import Lookup
+from wemi.description.record import Description
+from wemi.errors import StoreError
 from wemi.search.finding import Finder, IndexFinder
 from wemi.sparql import paging, running, walks
-from wemi.sparql.engine import WHOLE_STORE, Dataset, EmbeddedEngine, Engine, Result
+from wemi.sparql.engine import (
+    DESCRIPTIONS,
+    WHOLE_STORE,
+    Dataset,
+    EmbeddedEngine,
+    Engine,
+    Result,
+    on_default_graph,
+)
 from wemi.sparql.federation import Federation
 from wemi.sparql.guard import mentions_service
 from wemi.sparql.named import Library, NamedQuery
@@ -62,6 +74,27 @@ class View:
     def fragments_of(self, document: str) -> list[str]:
         return self.snapshot.ledger.fragments_of(document)
 
+    def descriptions(self, nodes: Collection[str]) -> dict[str, Description]:
+        """One for each node. Nodes are in N-Triples form."""
+        return self._lookup.descriptions(nodes)
+
+    @cached_property
+    def _lookup(self) -> Lookup:
+        return Lookup(self._engine)
+
+    @property
+    def has_reports(self) -> bool:
+        return self._engine.has_descriptions
+
+    def report(self, source: Source) -> SourceReport:
+        if not self.has_reports:
+            raise StoreError("This store has no reports until a write upgrades it.")
+        return self._reporter.report(source.name, [source.graph])
+
+    @cached_property
+    def _reporter(self) -> Reporter:
+        return Reporter(self.snapshot)
+
     @cached_property
     def finder(self) -> Finder:
         return IndexFinder(self.snapshot.path / SEARCH)
@@ -80,6 +113,12 @@ class View:
     def run_named(
         self, query: NamedQuery, arguments: Mapping[str, Any], most: int | None = None
     ) -> Result:
+        is_shipped = query is self.library.shipped.get(query.name)
+        if is_shipped and query.reads_descriptions and not self._engine.has_descriptions:
+            text = query.bind(arguments)
+            given = (query.terms(name, value) for name, value in arguments.items() if value)
+            around = self._lookup.graph_around([str(term) for terms in given for term in terms])
+            return on_default_graph(around, text)
         if repeat := query.header.get("until-stable"):
             name = repeat["parameter"]
             query.bind(arguments)
@@ -98,8 +137,12 @@ class View:
         self, query: NamedQuery, arguments: Mapping[str, Any], most: int | None
     ) -> Result:
         """Rows past `most` are not needed. The embedded engine is lazy, so it need not be told."""
-        text = query.bind(arguments)
-        return self.run(text) if mentions_service(query.text) else self._engine.execute(text)
+        return self._run_text(query, query.bind(arguments))
+
+    def _run_text(self, query: NamedQuery, text: str) -> Result:
+        dataset = DESCRIPTIONS if query.reads_descriptions else WHOLE_STORE
+        is_plain = not mentions_service(query.text)
+        return self._engine.execute(text, dataset) if is_plain else self.run(text, dataset)
 
     def rows(self, name: str, limit: int | None = None, offset: int = 0, **arguments: Any) -> Rows:
         """The rows of a shipped query, which pages rely on whatever a user's folder replaces."""

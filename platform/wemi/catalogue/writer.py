@@ -2,19 +2,23 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from wemi import ntriples
 from wemi.catalogue import built_in
+from wemi.catalogue.redescribing import Redescriber
 from wemi.errors import RefusedError
-from wemi.inference.maintenance import Outcome, apply_change
+from wemi.inference.maintenance import Outcome, apply_change, count_terms
 from wemi.ntriples import Triple
 from wemi.progress import Progress
-from wemi.search import indexing
 from wemi.store.change import Change
 from wemi.store.folder import now
 from wemi.store.ledger import BUILT_IN, DEFAULT_SOURCE, Source, is_built_in
 from wemi.store.snapshot import Draft
 from wemi.store.statements import Statements
+
+if TYPE_CHECKING:
+    from wemi.validation.shapes import Shapes
 
 
 def refuse_built_in(graphs: Iterable[str | None]) -> None:
@@ -24,12 +28,13 @@ def refuse_built_in(graphs: Iterable[str | None]) -> None:
 
 
 class Writer:
-    def __init__(self, draft: Draft, progress: Progress) -> None:
-        self.draft, self.progress = draft, progress
+    def __init__(self, draft: Draft, progress: Progress, shapes: "Shapes | None" = None) -> None:
+        self.draft, self.progress, self.shapes = draft, progress, shapes
         # What entered or left a source or the catalogue; None once that is too much to list.
         self.touched: list[Triple] | None = []
         # The graphs whose whole content this write gives, whether or not it changes them.
         self.given: dict[str, Statements] = {}
+        self._describer = Redescriber(draft, progress)
 
     def user_graphs(self) -> list[str]:
         return [graph for graph in self.draft.data.graphs() if not is_built_in(graph)]
@@ -52,13 +57,14 @@ class Writer:
         change = Change(set(filter(is_built_in, self.draft.data.graphs())), added=added)
         records = {g: Source(g, ntriples.plain(g).removeprefix(BUILT_IN)) for g in added}
         self._apply(change, records, rebuild=bool(manifest.built_with))
+        count_terms(self.draft, self.user_graphs())
         manifest.built_with, self.touched = built_in.digest(), None
-        self.index()
+        self.describe()
 
-    def index(self) -> None:
-        """Bring the search index up to date. This comes last, once for the whole write."""
+    def describe(self) -> None:
+        """Bring descriptions and search up to date. This comes last, once for the whole write."""
         if self.draft.changed and self.touched != []:
-            indexing.update(self.draft, self.touched, self.progress)
+            self._describer.finish(self.touched)
 
     def _apply(
         self, change: Change, records: Mapping[str, Source], rebuild: bool = False
@@ -73,7 +79,11 @@ class Writer:
         sizes = {graph: before[graph].triples for graph in change.graphs & before.keys()}
         ledger.track_spellings(change, draft.data)
         ledger.track_fragments(change)
-        outcome = apply_change(draft, change, sizes, self.progress, rebuild)
+        self._describer.discard_stream()
+        outcome = apply_change(
+            draft, change, sizes, self.progress, self._describer.observe_stream, rebuild
+        )
+        self._describer.schema = outcome.schema
         if self.touched is None or outcome.touched is None:
             self.touched = None
         else:

@@ -34,6 +34,23 @@ def graphs(everything: bool, as_json: bool, **values: Any) -> None:
 
 
 @click.command()
+@click.argument("sources", nargs=-1, metavar="[SOURCE]...")
+@option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
+@settings()
+def report(sources: tuple[str, ...], as_json: bool, **values: Any) -> None:
+    """Say what was made of each source: its models, levels, gaps and unknown terms.
+
+    Name sources by graph IRI, path or name, or leave them out for all.
+    """
+    with open_catalogue(resolve(values)) as catalogue:
+        reports = catalogue.report(*sources)
+    if as_json:
+        click.echo(json.dumps([asdict(each) for each in reports], indent=2))
+    else:
+        click.echo("\n\n".join(map(str, reports)) or "The store has no sources.")
+
+
+@click.command()
 @click.argument("sources", nargs=-1, required=True, metavar="SOURCE...")
 @settings("keep_snapshots")
 def unload(sources: tuple[str, ...], **values: Any) -> None:
@@ -122,4 +139,4 @@ def publish(
     click.echo(f"Published, after sending {counted(sent, 'triple')}.")
 
 
-COMMANDS = (graphs, unload, export, history, rollback, backup, restore, publish)
+COMMANDS = (graphs, report, unload, export, history, rollback, backup, restore, publish)

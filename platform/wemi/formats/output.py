@@ -2,9 +2,11 @@
 
 import codecs
 import csv
+import io
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from itertools import chain, islice
 from typing import Any, Protocol
 from xml.sax.saxutils import escape, quoteattr
 
@@ -28,6 +30,7 @@ _RDF_SYNTAX = re.compile(
     f"{RDF}(RDF|ID|about(Each(Prefix)?)?|bagID|parseType|resource|nodeID|datatype|Description|li)"
 )
 _FORMULA = re.compile(r"(?![+-]?\d+(\.\d+)?\Z)(\s*[=+@\uff1d\uff0b\uff0d\uff20-]|[\t\r\n])")
+_ROWS_A_PIECE = 500
 _COMMON_PREFIXES = ("openwemi", "wemi", "rdf", "rdfs", "owl", "xsd", "dct", "skos", "sh", "void")
 
 
@@ -41,7 +44,9 @@ def is_table(result: Result) -> bool:
 
 def write_result(result: Result, format: str, sink: Sink) -> None:
     if isinstance(result, ox.QuerySolutions) and format == "spreadsheet":
-        _write_spreadsheet(result, sink)
+        columns = [variable.value for variable in result.variables]
+        for piece in spreadsheet(columns, (map(cell_text, row) for row in result)):
+            sink.write(piece)
     elif isinstance(result, ox.QuerySolutions | ox.QueryBoolean):
         stream: Any = _XmlStream(sink) if format == "xml" else _Stream(sink)
         result.serialize(stream, TABLE_FORMATS[format])
@@ -71,13 +76,14 @@ def cell_text(term: Any) -> str:
     return "" if term is None else ntriples.spell(term)
 
 
-def _write_spreadsheet(solutions: ox.QuerySolutions, sink: Sink) -> None:
+def spreadsheet(columns: Iterable[str], rows: Iterable[Iterable[str]]) -> Iterator[bytes]:
     """CSV for people: marked as UTF-8, and with no cell that a spreadsheet would run."""
-    sink.write(codecs.BOM_UTF8)
-    writer = csv.writer(codecs.getwriter("utf-8")(sink), quoting=csv.QUOTE_ALL)  # type: ignore[arg-type]
-    writer.writerow(variable.value for variable in solutions.variables)
-    for row in solutions:
-        writer.writerow("'" + c if _FORMULA.match(c) else c for c in map(cell_text, row))
+    yield codecs.BOM_UTF8
+    remaining = chain([columns], rows)
+    while some := list(islice(remaining, _ROWS_A_PIECE)):
+        writer = csv.writer(text := io.StringIO(), quoting=csv.QUOTE_ALL)
+        writer.writerows(("'" + c if _FORMULA.match(c) else c for c in row) for row in some)
+        yield text.getvalue().encode()
 
 
 class _Stream:

@@ -1,6 +1,7 @@
 """Apply a change to the sources, and bring the catalogue into line with the least work."""
 
-from collections.abc import Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import chain, islice
@@ -12,6 +13,7 @@ from wemi.ntriples import TYPE, Triple
 from wemi.progress import Progress
 from wemi.store.change import Change
 from wemi.store.database import Database
+from wemi.store.ledger import Counted
 from wemi.store.respelling import stored_triple
 from wemi.store.snapshot import Draft
 from wemi.store.statements import Statements
@@ -20,6 +22,10 @@ from wemi.store.statements import Statements
 SMALL_CHANGE = 10_000
 _SHARE_WORTH_A_REBUILD = 0.1
 _SHARE_WORTH_STREAMING = 0.02
+_TIMES_WORTH_A_REBUILD = 10
+
+# Takes a graph, a piece of what it asserts, and that with all that follows from it.
+Observer = Callable[[str, list[Triple], set[Triple]], None]
 
 
 @dataclass
@@ -32,13 +38,26 @@ class Outcome:
 
 
 def apply_change(
-    draft: Draft, change: Change, sizes: dict[str, int], progress: Progress, rebuild: bool = False
+    draft: Draft,
+    change: Change,
+    sizes: dict[str, int],
+    progress: Progress,
+    observe: Callable[[], Observer],
+    rebuild: bool = False,
 ) -> Outcome:
-    """`sizes` gives the present size of each existing graph that the change names."""
+    """`sizes` gives the present size of each existing graph that the change names.
+
+    If the whole catalogue is streamed anew, `observe` is asked for someone to show it to.
+    """
     old, new = _schemas(draft.data, change)
     budget = max(SMALL_CHANGE, int(draft.manifest.asserted * _SHARE_WORTH_A_REBUILD))
     leaving = sum(sizes.get(graph, 0) for graph in change.dropped)
     leaving += sum(map(len, change.removed.values()))
+    coming = sum(statements.count for statements in change.added.values())
+    # A first large load streams what little is there along with it.
+    rebuild = rebuild or coming > max(
+        SMALL_CHANGE, draft.manifest.asserted * _TIMES_WORTH_A_REBUILD
+    )
     affected = [] if rebuild else list(islice(_affected(draft.data, old, new), budget + 1))
     takes_back = leaving or old.axioms != new.axioms
     edit = _Edit(draft, Outcome(new), progress)
@@ -48,7 +67,7 @@ def apply_change(
         or leaving + len(affected) > budget
         or (takes_back and (old.extends_typing or new.extends_typing))
     ):
-        edit.rebuild(change)
+        edit.rebuild(change, observe())
     else:
         edit.patch(change, sizes, old, affected)
     return edit.outcome
@@ -80,13 +99,17 @@ def _schemas(data: Database, change: Change) -> tuple[Schema, Schema]:
             for statements in change.added.values():
                 yield from statements.containing(predicates | classes)
 
-    old, new = Schema.read(before), Schema.read(after)
+    old = Schema.read(before)
+    asked = old.ways_to_state_axioms()
+    if set(before(*asked)) == set(after(*asked)):
+        return old, old
+    new = Schema.read(after)
     return old, old if old.axioms == new.axioms else new
 
 
 def _affected(data: Database, old: Schema, new: Schema) -> Iterator[Triple]:
     """The stored triples from which something else follows under the new schema."""
-    if old is new:
+    if old is new or not data.graphs():
         return
     for p in old.properties | new.properties:
         if p[0] == "<" and old.rule(p) != new.rule(p):
@@ -103,8 +126,12 @@ class _Edit:
     def __init__(self, draft: Draft, outcome: Outcome, progress: Progress) -> None:
         self.draft, self.outcome, self.progress = draft, outcome, progress
         self.schema = outcome.schema
+        self._changed_counts: dict[Counted, defaultdict[str, Counter[str]]] = {
+            "property": defaultdict(Counter),
+            "class": defaultdict(Counter),
+        }
 
-    def rebuild(self, change: Change) -> None:
+    def rebuild(self, change: Change, observer: Observer) -> None:
         for graph, triples in change.removed.items():
             self.draft.data.delete(triples, graph)
         old = self.draft.swap_in_empty_data()
@@ -112,10 +139,9 @@ class _Edit:
         for graph in {*kept, *change.added}:
             self.draft.data.create_graph(graph)
         self.draft.data.insert(self.schema.hierarchy)
-        self._stream(
-            chain(((g, text) for g in kept for text in old.texts(g)), _texts(change.added))
-        )
-        self.draft.start_compacting()
+        pieces = chain(((g, text) for g in kept for text in old.texts(g)), _texts(change.added))
+        self._stream(pieces, observer)
+        self.draft.start_compacting(self.draft.data)
         self._recount(change.graphs - change.dropped | change.added.keys())
 
     def patch(
@@ -125,11 +151,11 @@ class _Edit:
         self.outcome.touched = touched = []
         self.outcome.sizes = {g: sizes.get(g, 0) for g in change.graphs}
         removed, added = _difference(data, change)
-        doubtful, left = self._follow(old, affected), set()
+        doubtful, left = old.all_consequences(affected), set()
         for graph, triples in removed.items():
             gone = data.delete(triples, graph)
-            self.outcome.sizes[graph] -= len(gone)
-            doubtful |= self._follow(old, gone)
+            self._count(graph, gone, -1)
+            doubtful |= old.all_consequences(gone)
             left.update(gone)
             touched += gone
         for graph in change.dropped - change.added.keys():
@@ -139,7 +165,7 @@ class _Edit:
             data.create_graph(graph)
 
         staying = (t for t in affected if t not in left or any(data.asserted(*t)))
-        implied = self._follow(self.schema, staying)
+        implied = self.schema.all_consequences(staying)
         if old is not self.schema:
             doubtful |= old.hierarchy - self.schema.hierarchy
             implied |= self.schema.hierarchy - old.hierarchy
@@ -150,35 +176,43 @@ class _Edit:
         else:
             for graph, statements in added.items():
                 came = data.insert(map(stored_triple, statements), graph)
-                self.outcome.sizes[graph] += len(came)
-                implied |= self._follow(self.schema, came)
+                self._count(graph, came, +1)
+                implied |= self.schema.all_consequences(came)
                 touched += came
         self._tally(data.insert(implied), +1)
         lost = list(unsupported(doubtful - implied, self.schema, data))
         if lost and any(triple[0] in self.schema.terms for triple in lost):
             lost = [triple for triple in lost if triple not in self.schema.hierarchy]
         self._tally(data.delete(lost), -1)
-        if streams:
+        if not streams:
+            for kind, changes in self._changed_counts.items():
+                self.draft.ledger.add_to_counts(kind, changes)
+        else:
             if count > manifest.asserted * _SHARE_WORTH_A_REBUILD:
-                self.draft.start_compacting()
+                self.draft.start_compacting(data)
             self._recount(list(self.outcome.sizes))
 
-    @staticmethod
-    def _follow(schema: Schema, triples: Iterable[Triple]) -> set[Triple]:
-        return set(chain.from_iterable(map(schema.consequences, triples)))
-
-    def _stream(self, pieces: Iterable[tuple[str, str]]) -> None:
+    def _stream(self, pieces: Iterable[tuple[str, str]], observer: Observer | None = None) -> None:
         def quads() -> Iterator[str]:
             done = 0
             for graph, text in pieces:
                 triples = ntriples.split(text)
                 yield ntriples.in_graph(text, graph)
-                yield ntriples.join(self._follow(self.schema, triples))
+                yield ntriples.join(catalogue := self.schema.all_consequences(triples))
+                if observer:
+                    observer(graph, triples, catalogue)
                 done += len(triples)
                 self.progress(f"Storing and inferring: {done:,} triples")
             self.progress("Writing indexes")
 
         self.draft.data.insert_bulk(quads())
+
+    def _count(self, graph: str, triples: list[Triple], sign: int) -> None:
+        self.outcome.sizes[graph] += sign * len(triples)
+        for _, p, o in triples:
+            self._changed_counts["property"][graph][p] += sign
+            if p == TYPE:
+                self._changed_counts["class"][graph][o] += sign
 
     def _tally(self, triples: list[Triple], sign: int) -> None:
         manifest = self.draft.manifest
@@ -193,8 +227,16 @@ class _Edit:
     def _recount(self, graphs: Iterable[str]) -> None:
         data, manifest = self.draft.data, self.draft.manifest
         manifest.properties, manifest.classes = data.tally("property"), data.tally("class")
-        self.outcome.sizes = {graph: data.size(graph) for graph in graphs}
+        self.outcome.sizes = count_terms(self.draft, graphs)
         self.outcome.touched = None
+
+
+def count_terms(draft: Draft, graphs: Iterable[str]) -> dict[str, int]:
+    """Note in the ledger how often the graphs use each term. Returns their sizes."""
+    properties = {graph: draft.data.tally("property", graph) for graph in graphs}
+    draft.ledger.set_counts("property", properties)
+    draft.ledger.set_counts("class", {g: draft.data.tally("class", g) for g in properties})
+    return {graph: counts.total() for graph, counts in properties.items()}
 
 
 def _texts(added: dict[str, Statements]) -> Iterator[tuple[str, str]]:

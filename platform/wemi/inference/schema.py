@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple, TypeVar
 
 from wemi import ntriples
@@ -106,9 +107,9 @@ class Schema:
             if axioms == schema.axioms:
                 return schema
             schema = cls(axioms)
-            wanted_predicates, wanted_classes = schema._ways_to_state_axioms()
+            wanted_predicates, wanted_classes = schema.ways_to_state_axioms()
 
-    def _ways_to_state_axioms(self) -> tuple[set[str], set[str]]:
+    def ways_to_state_axioms(self) -> tuple[set[str], set[str]]:
         classes = _reaching(_AXIOM_CLASSES, self._superclasses)
         typing = {p for (p, _), ends in self._ends.items() if ends & classes}
         implied = {p: {q for q, _ in targets} for p, targets in self._implied.items()}
@@ -153,6 +154,9 @@ class Schema:
         if self.extends_typing:
             return list(_reach([triple], self._step))
         return self._step(triple)
+
+    def all_consequences(self, triples: Iterable[Triple]) -> set[Triple]:
+        return set(chain.from_iterable(map(self.consequences, triples)))
 
     def _step(self, triple: Triple) -> list[Triple]:
         s, p, o = triple

@@ -1,191 +1,153 @@
-"""Turn the catalogue into index entries. Terms stay in the text form that the engine writes."""
+"""Turn descriptions into entries of the index.
 
-import re
-import tempfile
+| Kind | One for each | Serves |
+| resource | work, and anything else with a title | Lists, suggestions, the matches below a hit |
+| hit | work with all below it, or cluster of them | Search |
+| member | work whose hit is a cluster | Which work a hit shows |
+| cluster | common-work cluster | The list of clusters |
+| person | agent that has works | Search |
+"""
+
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
-from contextlib import ExitStack
-from functools import cache, lru_cache
-from itertools import islice
-from typing import IO, Any
-
-import pyoxigraph as ox
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 from wemi import ntriples
-from wemi.bundled_files import internal_query
+from wemi.description.describing import Batch
+from wemi.description.record import Agent
+from wemi.description.stacks import Entity
 from wemi.languages import language_name
-from wemi.search.words import folded, words
-from wemi.sparql.binding import Template
-from wemi.sparql.engine import EmbeddedEngine
-from wemi.store.ledger import is_built_in
-from wemi.store.snapshot import State
+from wemi.search.words import folded, indexed, indexed_code, whole_titles
 
-# The facts of this many triples are grouped in memory at a time.
-_TRIPLES_PER_PART = 400_000
-_BATCH = 500
-_Facts = dict[str, list[str]]
 Entry = dict[str, Any]
+TEXTS = ("title", "lower", "creator", "detail")
+_POOLED = (*TEXTS, "whole", "lower_whole", "any_level", "any_type", "language", "source", "agent")
+_NAMES_SHOWN = 4
+_MOST_HEADS = 30
+_LAST = "\U0010ffff"
 
 
-@cache
-def _template(name: str) -> Template:
-    return Template(internal_query(f"search/{name}"), ["_resource"], sort=False)
+def for_person(agent: Agent, spellings: Iterable[str], works: int) -> Entry:
+    text = " ".join({word: None for spelling in spellings for word in indexed(spelling)})
+    whole = whole_titles(agent.name)
+    return {"kind": "person", "person": agent.key, "creator": text, "whole": whole, "size": works}
 
 
-def _solutions(state: State, name: str, nodes: Iterable[str] | None) -> Any:
-    values = {} if nodes is None else {"_resource": [ntriples.node(node) for node in nodes]}
-    return EmbeddedEngine(state).execute(_template(name).bind(values))
+def for_batch(batch: Batch) -> Iterator[Entry]:
+    said = _Said(batch)
+    heads_of = defaultdict(list)
+    for group in _hits(batch):
+        hit = group[0].node
+        entries = [said.with_all_below(head) for head in group]
+        for head, entry in zip(group, entries, strict=True):
+            yield entry | {"kind": ["resource", "member" if group[1:] else "hit"], "head": hit}
+            for member in batch.heads[head]:
+                heads_of[member].append(hit)
+        if group[1:]:
+            pooled = {name: list({v for e in entries for v in e[name]}) for name in _POOLED}
+            shown = {name: entries[0][name] for name in ("id", "byline", "level")}
+            size = max(entry["size"] for entry in entries)
+            yield pooled | shown | {"kind": "hit", "size": size, "group": len(group)}
+    for entity in batch.entities:
+        is_titled = entity.own.titles or entity.own.names
+        if entity in heads_of and entity not in batch.heads and is_titled:
+            yield said.alone(entity) | {"kind": "resource", "head": heads_of[entity][:_MOST_HEADS]}
+    for nodes in batch.clusters:
+        yield {"kind": "cluster", "id": nodes[0], "size": len(nodes)}
 
 
-def rows(state: State, name: str, nodes: Iterable[str] | None = None) -> list[list[str]]:
-    table = _solutions(state, name, nodes).serialize(format=ox.QueryResultsFormat.TSV).decode()
-    return [line.split("\t") for line in table.split("\n")[1:-1]]
+def _hits(batch: Batch) -> Iterable[list[Entity]]:
+    """A cluster is one hit. So are works that have one version's title and none of their own."""
+    groups = defaultdict(list)
+    for head, members in batch.heads.items():
+        clusters = (m.cluster for m in members if m.cluster and (m is head or not m.is_shared))
+        lender = head.description.borrowed.get("titles", "")
+        is_version = lender and any(m.node == lender and "Expression" in m.levels for m in members)
+        groups[next(clusters, None) or (lender if is_version else head.node)].append(head)
+    for group in groups.values():
+        group.sort(key=lambda head: (not head.is_work, -len(batch.heads[head]), head.node))
+    return groups.values()
 
 
-def batches(nodes: Iterable[str]) -> Iterator[list[str]]:
-    remaining = iter(nodes)
-    while batch := list(islice(remaining, _BATCH)):
-        yield batch
+class _Said:
+    """The words of each entity, worked out once however many works it is below."""
 
+    def __init__(self, batch: Batch) -> None:
+        self._batch = batch
+        self._own: dict[Entity, tuple[list[str], list[str], list[str]]] = {}
+        self._names: dict[str, str] = {}
 
-def for_resources(state: State, nodes: Collection[str]) -> Iterator[Entry]:
-    for batch in batches(nodes):
-        yield from _entries(state, rows(state, "facts", batch))
+    def _words(self, entity: Entity) -> tuple[list[str], list[str], list[str]]:
+        """Its titles, their whole forms, and its details."""
+        if entity not in self._own:
+            own = entity.own
+            titles = [*(t.text for t in own.titles), *(t.text for t in own.names)]
+            titles += own.other_titles
+            codes = (*own.identifiers, *own.other_identifiers, *own.shelfmarks)
+            details = [" ".join(indexed_code(code)) for code in codes]
+            details += map(self._name, (*own.publishers, *own.holders))
+            texts = [" ".join(indexed(title)) for title in titles]
+            # A search for a title seldom has the subtitle.
+            wholes = [
+                w for t in titles for s in {t, t.partition(" : ")[0]} for w in whole_titles(s)
+            ]
+            self._own[entity] = texts, wholes, details
+        return self._own[entity]
 
+    def _name(self, agent: Agent) -> str:
+        if agent.node not in self._names:
+            spellings = self._batch.reader.agents.spellings(agent)
+            self._names[agent.node] = " ".join({w: None for s in spellings for w in indexed(s)})
+        return self._names[agent.node]
 
-def for_everything(state: State) -> Iterator[Entry]:
-    """The facts come by property, so they are dealt into files by resource and read back."""
-    with ExitStack() as stack:
+    def _classes(self, entity: Entity) -> list[str]:
+        around = self._batch.around
+        return [c[1:-1] for m in entity.members for c in around[m].get("class", ()) if c[0] == "<"]
 
-        def scratch() -> IO[bytes]:
-            return stack.enter_context(tempfile.TemporaryFile(dir=state.path))
+    def alone(self, entity: Entity) -> Entry:
+        titles, wholes, details = self._words(entity)
+        return {
+            "id": entity.node,
+            "title": titles,
+            "whole": wholes,
+            "detail": details,
+            "creator": list(map(self._name, entity.description.creators[:_MOST_HEADS])),
+            "level": entity.levels,
+        }
 
-        table = scratch()
-        _solutions(state, "facts", None).serialize(table, ox.QueryResultsFormat.TSV)
-        table.seek(0)
-        table.readline()
-        parts = [scratch() for _ in range(state.manifest.asserted // _TRIPLES_PER_PART + 1)]
-        writers, count = [part.write for part in parts], len(parts)
-        for line in table:
-            writers[hash(line[: line.index(b"\t")]) % count](line)
-        for part in parts:
-            part.seek(0)
-            yield from _entries(state, (line.decode()[:-1].split("\t") for line in part))
-
-
-def _entries(state: State, facts: Iterable[list[str]]) -> Iterator[Entry]:
-    resources: defaultdict[str, _Facts] = defaultdict(dict)
-    for resource, aspect, value, graph in facts:
-        found = resources[resource]
-        found.setdefault(aspect[1:-1], []).append(value)
-        if graph:
-            found.setdefault("source", []).append(graph)
-    works = {r: f for r, f in resources.items() if '"Work"' in f.get("level", ())}
-    wanting = (
-        r for r, f in works.items() if "creator" not in f or not {"title", "name"} & f.keys()
-    )
-    for batch in batches(r for r in wanting if "below" in works[r]):
-        for resource, aspect, value in rows(state, "borrowed", batch):
-            works[resource].setdefault(f"borrowed {aspect[1:-1]}", []).append(value)
-    listed = {r: f for r, f in resources.items() if "title" in f or "name" in f or r in works}
-    aspects = ("creator", "borrowed creator", "date", "language")
-    nodes = {v for f in listed.values() for a in aspects for v in f.get(a, ()) if _is_node(v)}
-    texts = defaultdict(list)
-    for batch in batches(nodes):
-        for node, value in sorted(rows(state, "texts", batch), key=lambda row: _rank(row[1])):
-            texts[node].append(_text(value))
-    for resource, found in listed.items():
-        yield _entry(resource, found, texts)
-
-
-def _is_node(cell: str) -> bool:
-    return cell[0] in "<_" and cell[1] != "<"
-
-
-def _text(cell: str) -> str:
-    """TSV writes numbers and booleans bare."""
-    if cell[0] != '"':
-        return cell.strip("<>")
-    if "\\" not in cell:
-        return cell[1 : cell.rindex('"')]
-    value: Any = ntriples.term(cell)
-    return str(value.value)
-
-
-def _entry(resource: str, facts: _Facts, texts: dict[str, list[str]]) -> Entry:
-    def of(cell: str) -> list[str]:
-        return texts.get(cell, []) if _is_node(cell) else [_text(cell)]
-
-    def spelled(aspect: str) -> list[str]:
-        return [text for cell in facts.get(aspect, ()) for text in of(cell)]
-
-    titles, names = sorted(set(spelled("title"))), sorted(set(spelled("name")))
-    creators = sorted(set(spelled("creator") or spelled("borrowed creator")))
-    entry: Entry = {"id": resource, "kind": "resource"}
-    if titles or names:
-        entry["title"] = [" ".join(words(title, indexing=True)) for title in {*titles, *names}]
-        entry["whole"] = entry["title"]
-    if creators:
-        entry["creator"] = _creator_words(" ".join(creators))
-        named = facts["creator"] if spelled("creator") else facts["borrowed creator"]
-        entry["byline"] = sorted({text for c in named for text in of(c)[:1]})[:4]
-    if "level" in facts:
-        entry["level"] = [level[1:-1] for level in facts["level"]]
-    if "type" in facts:
-        entry["type"] = [c[1:-1] for c in set(facts["type"]) if c[0] == "<"]
-    if "source" in facts:
-        entry["source"] = [g.strip("<>") for g in set(facts["source"]) if not is_built_in(g)]
-    if "language" in facts:
-        spoken = (next(iter(of(c)), _text(c) if c[0] == "<" else "") for c in facts["language"])
-        entry["language"] = sorted({language_name(value) for value in spoken} - {""})
-    if "Work" in entry.get("level", ()):
-        shown = _preferred(facts) or min(spelled("borrowed title"), default="")
-        years = (re.search(r"(?<!\d)\d{4}(?!\d)", date) for date in spelled("date"))
-        entry["order"] = " ".join(folded(shown).split())[:60] or "\U0010ffff"
-        entry["size"] = len(set(facts.get("below", ())))
-        entry["year"] = min((int(year[0]) for year in years if year), default=0)
-    return entry
-
-
-def _preferred(facts: _Facts) -> str:
-    """The title that a reader of English is shown, which is the one that lists are sorted by."""
-    for aspect in ("title", "name"):
-        if cells := [cell for cell in facts.get(aspect, ()) if not _is_node(cell)]:
-            return _text(min(cells, key=_rank))
-    return ""
-
-
-def _rank(cell: str) -> tuple[bool, bool, str]:
-    return not cell.endswith('"@en'), cell[-1] != '"', cell
-
-
-@lru_cache(maxsize=1 << 14)
-def _creator_words(names: str) -> str:
-    return " ".join(words(names, indexing=True))
-
-
-def clusters(state: State, seeds: Collection[str] | None) -> Iterator[Entry]:
-    """One entry for each common-work cluster that holds a seed, or for all of them."""
-    for members in _all_clusters(state) if seeds is None else _clusters_of(state, seeds):
-        nodes = sorted(filter(_is_node, members))
-        if len(nodes) > 1:
-            yield {"kind": "cluster", "first": nodes[0], "member": nodes, "size": len(nodes)}
-
-
-def _clusters_of(state: State, seeds: Collection[str]) -> Iterator[set[str]]:
-    seen: set[str] = set()
-    for seed in seeds:
-        if seed not in seen:
-            members = {member for (member,) in rows(state, "cluster", [seed])}
-            seen |= members
-            yield members
-
-
-def _all_clusters(state: State) -> Iterable[set[str]]:
-    cluster_of: dict[str, set[str]] = {}
-    for link in rows(state, "common-links"):
-        smaller, larger = sorted((cluster_of.setdefault(end, {end}) for end in link), key=len)
-        if smaller is not larger:
-            larger |= smaller
-            cluster_of.update(dict.fromkeys(smaller, larger))
-    return {id(members): members for members in cluster_of.values()}.values()
+    def with_all_below(self, head: Entity) -> Entry:
+        found, members = head.description, self._batch.heads[head]
+        entry = self.alone(head)
+        if not entry["title"]:
+            entry["title"] = [" ".join(indexed(title.text)) for title in found.titles]
+            entry["whole"] = [whole for title in found.titles for whole in whole_titles(title.text)]
+        lower, wholes, details, levels, classes = (set[str]() for _ in range(5))
+        agents, languages = {*found.creators, *found.contributors}, set(found.languages)
+        for member in members:
+            own, words = member.own, self._words(member)
+            lower.update(words[0])
+            wholes.update(words[1])
+            details.update(words[2])
+            levels.update(member.levels)
+            classes.update(self._classes(member))
+            if member is head or not member.is_shared:
+                agents.update(own.creators, own.contributors)
+                languages.update(own.languages)
+        sources = (self._batch.descriptions[node].sources for node in head.members)
+        first = found.titles[0] if found.titles else None
+        return entry | {
+            "lower": list(lower.difference(entry["title"])),
+            "lower_whole": list(wholes),
+            "detail": list(details),
+            "creator": list(set(map(self._name, agents))),
+            "byline": found.byline[:_NAMES_SHOWN],
+            "agent": [agent.name for agent in found.creators or found.contributors if agent.name],
+            "type": list(set(self._classes(head))),
+            "any_type": list(classes),
+            "any_level": list(levels),
+            "language": list(set(map(language_name, languages))),
+            "source": list({ntriples.plain(graph) for graphs in sources for graph in graphs}),
+            "order": " ".join(folded(first.text[first.skipped :]).split())[:60] if first else _LAST,
+            "size": len(head.below),
+            "year": max(found.year or 0, 0),
+        }

@@ -1,6 +1,7 @@
-"""Search and lists, from a snapshot's index."""
+"""Search and lists, from a snapshot's index. entries.py says what it holds."""
 
 import tempfile
+from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
@@ -8,17 +9,21 @@ from typing import Any, NamedTuple, Protocol
 import tantivy
 from tantivy import FieldType, Occur, Order, Query
 
-from wemi.search.indexing import FACETS
-from wemi.search.words import is_unspaced, words
+from wemi.search.matching import LONGEST_SEARCH, Matcher, Typos, all_of
+from wemi.search.words import whole_titles
 
 ORDERS = {
     "title": ("order", Order.Asc),
     "largest": ("size", Order.Desc),
     "newest": ("year", Order.Desc),
 }
-_MOST_WORDS = 24
+# Each facet's field in the list of works. A hit also has the levels and types of what is below it.
+FACETS = {"creator": "agent", **{name: name for name in ("language", "level", "type", "source")}}
+_FACETS_OF_HITS = FACETS | {"level": "any_level", "type": "any_type"}
+_WEIGHTS = {"title": 2.0, "lower": 1.2, "creator": 1.0, "detail": 0.8}
 _FACET_VALUES = 12
 _FACET_LISTS_KEPT = 256
+_MATCHES_A_HIT = 12
 
 Filters = Mapping[str, str]
 # For each facet, its commonest values with their counts.
@@ -26,11 +31,13 @@ _Facets = dict[str, list[tuple[str, int]]]
 
 
 class Hit(NamedTuple):
-    """`node` is in N-Triples form. `size` counts a cluster's members, or a work's direct links."""
+    """Nodes are in N-Triples form. `size` counts a cluster's members, a work's direct links or a
+    person's works. `matches` are what else in the hit has the words."""
 
     node: str
     byline: tuple[str, ...] = ()
     size: int = 0
+    matches: tuple[str, ...] = ()
 
 
 class Listing(NamedTuple):
@@ -40,7 +47,13 @@ class Listing(NamedTuple):
 
 
 class Finder(Protocol):
-    def search(self, text: str, filters: Filters, limit: int, facets: bool = True) -> Listing: ...
+    def search(self, text: str, filters: Filters, limit: int, offset: int = 0) -> Listing: ...
+
+    def titled(self, text: str, limit: int) -> list[Hit]:
+        """Single resources on any level, by their own titles."""
+
+    def people(self, text: str | None, limit: int) -> list[Hit]:
+        """People and bodies by name. With no text, those with the most works."""
 
     def works(self, order: str, filters: Filters, limit: int, offset: int) -> Listing: ...
 
@@ -60,87 +73,129 @@ class IndexFinder:
             index = tantivy.Index.open(self._links.name)
         index.config_reader("manual")
         self._schema, self._searcher = index.schema, index.searcher()
+        # An index from before there were descriptions has only titled resources, one by one.
+        self._is_current = '"lower_whole"' in (folder / "meta.json").read_text(encoding="utf-8")
+        earlier = {name: name for name in FACETS if name != "creator"}
+        self._of_works = FACETS if self._is_current else earlier
+        self._of_hits = _FACETS_OF_HITS if self._is_current else earlier
+        self._weights = _WEIGHTS if self._is_current else _only("title", "creator")
         # Counting facets visits every work, and all pages of one list share the counts.
         self._work_facets: dict[frozenset[tuple[str, str]], _Facets] = {}
 
-    def search(self, text: str, filters: Filters, limit: int, facets: bool = True) -> Listing:
-        """Every word must match. The last may be unfinished, and any may have a typo."""
-        wanted = list(dict.fromkeys(words(text[:1000])))[:_MOST_WORDS]
-        if not wanted:
+    def search(self, text: str, filters: Filters, limit: int, offset: int = 0) -> Listing:
+        if not (matcher := Matcher(self._schema, self._searcher, text)):
             return Listing([], 0, {})
-        whole = " ".join(words(text[:1000], indexing=True))
-        preferred = [
-            (Occur.Should, Query.const_score_query(self._term(field, value), bonus))
-            for field, value, bonus in (("level", "Work", 1.5), ("whole", whole, 8.0))
-        ]
-        # Among equal matches, the work with more below it is likelier to be the one meant.
-        for least in (2, 5):
-            large = Query.range_query(self._schema, "size", FieldType.Unsigned, least, 2**63)
-            preferred.append((Occur.Should, Query.const_score_query(large, 0.7)))
-        for tolerant in (False, True):
-            matches = [self._word(word, word == wanted[-1], tolerant) for word in wanted]
-            query = self._filtered(matches, filters)
-            ranked = Query.boolean_query([(Occur.Must, query), *preferred])
-            found: Any = self._searcher.search(ranked, limit)
+        kind = "hit" if self._is_current else "resource"
+        limits = [self._is("kind", kind), *self._limits(filters, self._of_hits)]
+        offset = min(offset, self._searcher.num_docs)
+        for typos in Typos:
+            query = all_of([matcher.every_word(self._weights, typos), *limits])
+            found: Any = self._searcher.search(self._ranked(query, text), limit, offset=offset)
             if found.count:
                 break
-        return self._listing(found, _facets(self._searcher, query) if facets else {})
+        hits = self._stored(found)
+        if self._is_current and hits:
+            listed = self._with_matches(hits, matcher, typos, text)
+        else:
+            listed = list(map(_hit, hits))
+        return Listing(listed, found.count, self._facets(query, self._of_hits))
+
+    def _with_matches(
+        self, hits: list[dict[str, Any]], matcher: Matcher, typos: Typos, text: str
+    ) -> list[Hit]:
+        """A cluster shows the one of its works that matches best."""
+
+        def within(heads: list[str], *required: Query) -> defaultdict[str, list[dict[str, Any]]]:
+            by_head = defaultdict(list)
+            among = Query.const_score_query(Query.term_set_query(self._schema, "head", heads), 0)
+            query = self._ranked(all_of([among, *required]), text)
+            for entry in self._stored(self._searcher.search(query, _MATCHES_A_HIT * len(heads))):
+                for head in entry["head"]:
+                    by_head[head].append(entry)
+            return by_head
+
+        every_word = matcher.every_word(_WEIGHTS, typos)
+        members: Mapping[str, list[dict[str, Any]]] = {}
+        if clusters := [hit["id"][0] for hit in hits if "group" in hit]:
+            members = within(clusters, self._is("kind", "member"), every_word)
+        # Whatever is below a work has its creator, so that alone is no match.
+        in_itself = matcher.some_word(_only("title", "detail"), typos)
+        below = within([hit["id"][0] for hit in hits], every_word, in_itself)
+        listed = []
+        for hit in hits:
+            works = members.get(hit["id"][0]) or [hit]
+            shown = _hit(works[0])
+            others = dict.fromkeys(entry["id"][0] for entry in below[hit["id"][0]])
+            listed.append(shown._replace(matches=tuple(n for n in others if n != shown.node)))
+        return listed
+
+    def titled(self, text: str, limit: int) -> list[Hit]:
+        return self._best(text, "resource", _only("title", "creator"), limit)
+
+    def people(self, text: str | None, limit: int) -> list[Hit]:
+        if text is not None:
+            return self._best(text, "person", _only("creator"), limit)
+        found = self._searcher.search(self._is("kind", "person"), limit, False, "size")
+        return list(map(_hit, self._stored(found)))
+
+    def _best(self, text: str, kind: str, weights: Mapping[str, float], limit: int) -> list[Hit]:
+        matcher = Matcher(self._schema, self._searcher, text)
+        for typos in (Typos.NONE, Typos.IN_UNKNOWN_WORDS) if matcher else ():
+            query = all_of([matcher.every_word(weights, typos), self._is("kind", kind)])
+            if found := self._stored(self._searcher.search(self._ranked(query, text), limit)):
+                return list(map(_hit, found))
+        return []
 
     def works(self, order: str, filters: Filters, limit: int, offset: int) -> Listing:
-        query, (field, direction) = (
-            self._filtered([self._term("level", "Work")], filters),
-            ORDERS[order],
-        )
-        offset = min(offset, self._searcher.num_docs)
-        found = self._searcher.search(query, limit, True, field, offset, direction)
+        kinds = [self._is("level", "Work"), self._is("kind", "resource")]
+        query = all_of([*kinds, *self._limits(filters, self._of_works)])
+        (field, direction), offset = ORDERS[order], min(offset, self._searcher.num_docs)
+        found: Any = self._searcher.search(query, limit, True, field, offset, direction)
         key = frozenset(filters.items())
-        facets = self._work_facets.get(key) or _facets(self._searcher, query)
+        facets = self._work_facets.get(key) or self._facets(query, self._of_works)
         if len(self._work_facets) < _FACET_LISTS_KEPT:
             self._work_facets[key] = facets
-        return self._listing(found, facets)
+        return Listing(list(map(_hit, self._stored(found))), found.count, facets)
 
     def clusters(self, limit: int, offset: int) -> Listing:
         offset = min(offset, self._searcher.num_docs)
-        return self._listing(
-            self._searcher.search(self._term("kind", "cluster"), limit, True, "size", offset), {}
-        )
+        found: Any = self._searcher.search(self._is("kind", "cluster"), limit, True, "size", offset)
+        return Listing(list(map(_hit, self._stored(found))), found.count, {})
 
-    def _term(self, field: str, value: str) -> Query:
-        return Query.term_query(
-            self._schema, field, value, "freq" if field in ("title", "creator") else "basic"
-        )
+    def _is(self, field: str, value: str, score: float = 0) -> Query:
+        return Query.const_score_query(Query.term_query(self._schema, field, value, "basic"), score)
 
-    def _filtered(self, required: list[Query], filters: Filters) -> Query:
-        limits = [
-            Query.const_score_query(self._term(name, value), 0) for name, value in filters.items()
+    def _limits(self, filters: Filters, fields: Mapping[str, str]) -> list[Query]:
+        return [
+            self._is(fields[name], value) if name in fields else Query.empty_query()
+            for name, value in filters.items()
         ]
-        return Query.boolean_query([(Occur.Must, query) for query in required + limits])
 
-    def _word(self, word: str, is_last: bool, tolerant: bool) -> Query:
-        options = []
-        is_known = any(self._searcher.doc_freq(field, word) for field in ("title", "creator"))
-        for field, weight in (("title", 2.0), ("creator", 1.0)):
-            options.append(Query.boost_query(self._term(field, word), weight))
-            if is_unspaced(word):
-                continue
-            if is_last and len(word) > 1:
-                begun = Query.fuzzy_term_query(self._schema, field, word, 0, prefix=True)
-                options.append(Query.boost_query(begun, weight / 10))
-            if len(word) > 3 and not word.isdigit() and (tolerant or not (is_known or is_last)):
-                near = Query.fuzzy_term_query(self._schema, field, word, 1 if len(word) < 8 else 2)
-                options.append(Query.boost_query(near, weight / 20))
-        return Query.disjunction_max_query(options)
+    def _ranked(self, query: Query, text: str) -> Query:
+        preferred = [self._is("level", "Work", 1.5)]
+        fields = {"whole": 8.0, "lower_whole": 3.0} if self._is_current else {}
+        for field, bonus in fields.items():
+            wholes = Query.term_set_query(self._schema, field, whole_titles(text[:LONGEST_SEARCH]))
+            preferred.append(Query.const_score_query(wholes, bonus))
+        # Among equal matches, the work with more below it is likelier to be the one meant.
+        for least in (2, 5):
+            large = Query.range_query(self._schema, "size", FieldType.Unsigned, least, 2**63)
+            preferred.append(Query.const_score_query(large, 0.7))
+        return Query.boolean_query([(Occur.Must, query), *((Occur.Should, q) for q in preferred)])
 
-    def _listing(self, found: Any, facets: _Facets) -> Listing:
-        stored = (self._searcher.doc(address).to_dict() for _, address in found.hits)
-        hits = [
-            Hit((d.get("id") or d["first"])[0], tuple(d.get("byline", ())), d.get("size", [0])[0])
-            for d in stored
-        ]
-        return Listing(hits, found.count, facets)
+    def _stored(self, found: Any) -> list[dict[str, Any]]:
+        return [self._searcher.doc(address).to_dict() for _, address in found.hits]
+
+    def _facets(self, query: Query, fields: Mapping[str, str]) -> _Facets:
+        asked = {n: {"terms": {"field": f, "size": _FACET_VALUES}} for n, f in fields.items()}
+        counted = self._searcher.aggregate(query, asked)
+        return {n: [(b["key"], b["doc_count"]) for b in counted[n]["buckets"]] for n in fields}
 
 
-def _facets(searcher: tantivy.Searcher, query: Query) -> _Facets:
-    asked = {name: {"terms": {"field": name, "size": _FACET_VALUES}} for name in FACETS}
-    counted = searcher.aggregate(query, asked)
-    return {name: [(b["key"], b["doc_count"]) for b in counted[name]["buckets"]] for name in FACETS}
+def _only(*fields: str) -> dict[str, float]:
+    return {field: _WEIGHTS[field] for field in fields}
+
+
+def _hit(entry: dict[str, Any]) -> Hit:
+    node = (entry.get("id") or entry.get("person") or entry["first"])[0]
+    return Hit(node, tuple(entry.get("byline", ())), entry.get("size", [0])[0])

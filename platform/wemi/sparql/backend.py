@@ -12,11 +12,13 @@ import pyoxigraph as ox
 
 from wemi.bundled_files import internal_query
 from wemi.errors import BackendError, InputError, QueryError, RemoteError
+from wemi.ntriples import Term
 from wemi.settings import Settings
-from wemi.sparql.engine import WHOLE_STORE, Dataset, Result
+from wemi.sparql.engine import DESCRIPTIONS, WHOLE_STORE, Dataset, Result
 from wemi.sparql.lexer import Syntax, known_prefixes
 from wemi.sparql.paging import as_lines, from_lines
 from wemi.sparql.remote import TABLES, Client, solutions
+from wemi.sparql.running import own_dataset
 
 # A blank node cannot be named in a second request, so it is published as an IRI with this start.
 BLANK = "urn:wemi:blank:"
@@ -27,12 +29,16 @@ GRACE_SECONDS = 2.0
 # Some stores expand these before parsing, which would let text out of its string.
 _RISKY_ESCAPE = re.compile(r"\\(u00|U000000)(22|27|5c|0a|0d|3e)", re.I)
 
+_Fields = tuple[tuple[str, str], ...]
+
 
 class Publication(NamedTuple):
     version: str
     catalogue: str
     asserted: str
     turn: str
+    # Empty where an earlier release published the catalogue.
+    descriptions: str
 
 
 class Backend:
@@ -50,9 +56,7 @@ class Backend:
         self._client = Client(settings.query_timeout, settings.query_memory << 17, (), credentials)
         self._known: tuple[float, Publication | None] = (float("-inf"), None)
 
-    def query(
-        self, text: str, fields: tuple[tuple[str, str], ...] = (), graph: bool = False
-    ) -> Result:
+    def query(self, text: str, fields: _Fields = (), graph: bool = False) -> Result:
         accept = "application/n-triples, text/turtle;q=0.9, text/plain;q=0.5" if graph else TABLES
         with _as_backend_error():
             answer = self._client.post(self.url, [("query", text), *fields], {"Accept": accept})
@@ -76,18 +80,21 @@ class Backend:
         """What is current there. None for a store that was filled in some other way."""
         if time.monotonic() - self._known[0] > max_age:
             asked, rows = time.monotonic(), self.rows("current")
-            self._known = asked, Publication(*(term.value for term in rows[0])) if rows else None
+            found = (Publication(*(term.value if term else "" for term in row)) for row in rows)
+            self._known = asked, next(found, None)
         return self._known[1]
 
-    def facts(self, version: str) -> tuple[str, list[Any]]:
-        """The published manifest, and the records of the sources."""
+    def facts(self, version: str) -> tuple[str, list[Any], list[Any]]:
+        """The published manifest, and the records and reports of the sources."""
         rows = self.rows("facts", version=f"<{version}>")
         manifests = [row["json"].value for row in rows if row["kind"].value.endswith("manifest")]
         if not manifests:
             raise BackendError("A new catalogue is being published. Try again.")
-        return manifests[0], [
-            json.loads(r["json"].value) for r in rows if r["kind"].value.endswith("source")
-        ]
+        sources, reports = (
+            [json.loads(row["json"].value) for row in rows if row["kind"].value.endswith(kind)]
+            for kind in ("source", "report")
+        )
+        return manifests[0], sources, reports
 
 
 def filled(name: str, **terms: str) -> str:
@@ -107,16 +114,30 @@ def _as_backend_error() -> Iterator[None]:
 class RemoteEngine:
     def __init__(self, backend: Backend, publication: Publication | None) -> None:
         self._backend, self._publication = backend, publication
-        self._fields: tuple[tuple[str, str], ...] = ()
+        self._fields: _Fields = ()
         if publication:
             self._fields = (
                 ("default-graph-uri", publication.catalogue),
                 ("named-graph-uri", publication.asserted),
             )
 
+    @property
+    def has_descriptions(self) -> bool:
+        return bool(self._publication and self._publication.descriptions)
+
+    def spelled(self, term: Term) -> Term:
+        return ox.NamedNode(BLANK + term.value) if isinstance(term, ox.BlankNode) else term
+
     def execute(self, text: str, dataset: Dataset = WHOLE_STORE, base: str | None = None) -> Result:
-        syntax = Syntax(text)
-        if dataset != WHOLE_STORE or any(syntax.dataset_clauses()):
+        syntax, fields = Syntax(text), self._fields
+        if dataset == WHOLE_STORE:
+            dataset = own_dataset(syntax, base)
+        if dataset == DESCRIPTIONS:
+            if not (self._publication and self._publication.descriptions):
+                raise QueryError("The back end has no descriptions. `wemi publish` sends them.")
+            fields = (("default-graph-uri", self._publication.descriptions),)
+            syntax = Syntax(text := _without_dataset(syntax))
+        elif dataset != WHOLE_STORE or any(syntax.dataset_clauses()):
             raise QueryError("A back end holds the catalogue as a whole, so FROM cannot be used.")
         if _RISKY_ESCAPE.search(text):
             raise QueryError("Write quotes, backslashes and line ends without \\u escapes.")
@@ -128,17 +149,19 @@ class RemoteEngine:
             f"PREFIX {p}: <{iri}> " for p, iri in missing
         )
         if syntax.form in ("CONSTRUCT", "DESCRIBE"):
-            triples: Any = self._backend.query(head + text, self._fields, graph=True)
+            triples: Any = self._backend.query(head + text, fields, graph=True)
             result: Result = [ox.Triple(*map(_unblanked, triple)) for triple in triples]
         else:
-            result = self._backend.query(head + text, self._fields)
+            result = self._backend.query(head + text, fields)
             if isinstance(result, ox.QuerySolutions):
-                result = self._checked(result, syntax, head)
+                result = self._checked(result, syntax, head, fields)
         if self._backend.publication(GRACE_SECONDS * 0.9) != self._publication:
             raise BackendError("A new catalogue was published during this request. Try again.")
         return result
 
-    def _checked(self, result: ox.QuerySolutions, syntax: Syntax, head: str) -> Result:
+    def _checked(
+        self, result: ox.QuerySolutions, syntax: Syntax, head: str, fields: _Fields
+    ) -> Result:
         header, rows = as_lines(result, 0, None)
         if syntax.form == "ASK":
             # Virtuoso answers ASK with a table.
@@ -152,12 +175,20 @@ class RemoteEngine:
         ):
             inner = syntax.span(syntax.after_prologue(), len(syntax.tokens) - 1)
             counted: Any = self._backend.query(
-                head + syntax.prologue + filled("count", query=inner), self._fields
+                head + syntax.prologue + filled("count", query=inner), fields
             )
             if int(next(counted)[0].value) > count:
                 raise BackendError(f"The back end cut its answer short at {count:,} rows.")
         blank = re.compile(rb"(^|\t)<" + BLANK.encode() + rb"([^>]*)>")
         return from_lines(header, [blank.sub(rb"\1_:\2", row) for row in rows])
+
+
+def _without_dataset(syntax: Syntax) -> str:
+    starts = (n for n in syntax.children(None) if syntax.at(n).keyword == "FROM")
+    ends = (token.end for _, token in syntax.dataset_clauses())
+    return syntax.edited(
+        (syntax.at(n).start, end, " ") for n, end in zip(starts, ends, strict=True)
+    )
 
 
 def _unblanked(term: Any) -> Any:

@@ -7,7 +7,9 @@ import pyoxigraph as ox
 
 from wemi.bundled_files import internal_query
 from wemi.errors import QueryError
+from wemi.ntriples import Term
 from wemi.sparql.lexer import known_prefixes
+from wemi.store.ledger import DESCRIPTIONS_GRAPH
 from wemi.store.snapshot import State
 
 Result = ox.QuerySolutions | ox.QueryBoolean | Iterable[ox.Triple]
@@ -39,9 +41,19 @@ class Dataset(NamedTuple):
 
 
 WHOLE_STORE = Dataset()
+DESCRIPTIONS = Dataset((DESCRIPTIONS_GRAPH,), ())
+DESCRIPTIONS_APART = (
+    f"The descriptions are kept apart. Query them alone, with FROM <{DESCRIPTIONS_GRAPH}>."
+)
 
 
 class Engine(Protocol):
+    @property
+    def has_descriptions(self) -> bool: ...
+
+    def spelled(self, term: Term) -> Term:
+        """The term by which a query to this engine names a stored one."""
+
     def execute(
         self, text: str, dataset: Dataset = WHOLE_STORE, base: str | None = None
     ) -> Result: ...
@@ -51,20 +63,23 @@ class EmbeddedEngine:
     def __init__(self, state: State) -> None:
         self._state = state
 
+    @property
+    def has_descriptions(self) -> bool:
+        return self._state.descriptions is not None
+
+    def spelled(self, term: Term) -> Term:
+        return term
+
     def execute(self, text: str, dataset: Dataset = WHOLE_STORE, base: str | None = None) -> Result:
+        if dataset == DESCRIPTIONS:
+            if self._state.descriptions is None:
+                raise QueryError("This store has no descriptions until a write upgrades it.")
+            return on_default_graph(self._state.descriptions.engine, text, base)
         store = self._state.data.engine
         default, named = _graphs(dataset.default), _graphs(dataset.named)
         if default and len(default) > 1 and self._overlap(default):
             store, default = _merged(store, default, named or []), [ox.DefaultGraph()]
-        functions = FUNCTIONS if NODE_FUNCTION in text else None
-        return store.query(
-            text,
-            base_iri=base,
-            prefixes=known_prefixes(text),
-            default_graph=default,
-            named_graphs=named,
-            custom_functions=functions,
-        )
+        return _query(store, text, base, default, named)
 
     def _overlap(self, graphs: list[Any]) -> bool:
         """The engine would count a triple once for each of these graphs that holds it."""
@@ -84,9 +99,27 @@ class EmbeddedEngine:
         )
 
 
+def on_default_graph(store: ox.Store, text: str, base: str | None = None) -> Result:
+    """Whatever FROM says."""
+    return _query(store, text, base, [ox.DefaultGraph()], [])
+
+
+def _query(store: ox.Store, text: str, base: str | None, default: Any, named: Any) -> Result:
+    return store.query(
+        text,
+        base_iri=base,
+        prefixes=known_prefixes(text),
+        default_graph=default,
+        named_graphs=named,
+        custom_functions=FUNCTIONS if NODE_FUNCTION in text else None,
+    )
+
+
 def _graphs(iris: tuple[str, ...] | None) -> list[Any] | None:
     if iris is None:
         return None
+    if DESCRIPTIONS_GRAPH in iris:
+        raise QueryError(DESCRIPTIONS_APART)
     return [ox.DefaultGraph() if iri == RDFLIB_DEFAULT else ox.NamedNode(iri) for iri in iris]
 
 

@@ -9,13 +9,14 @@ from typing import Any
 import yaml
 from pyoxigraph import BlankNode
 
-from wemi.bundled_files import QUERIES
+from wemi.bundled_files import INTERNAL_QUERIES, QUERIES
 from wemi.errors import InputError, NotFoundError, QueryError, WemiError
 from wemi.ntriples import Term
 from wemi.sparql import guard
 from wemi.sparql.binding import Template
 from wemi.sparql.lexer import Syntax
 from wemi.sparql.parameters import RESERVED, Parameter
+from wemi.store.ledger import DESCRIPTIONS_GRAPH
 
 
 class NamedQuery:
@@ -58,6 +59,11 @@ class NamedQuery:
         return self._syntax.form
 
     @cached_property
+    def reads_descriptions(self) -> bool:
+        graphs = [token.text for named, token in self._syntax.dataset_clauses() if not named]
+        return graphs == [f"<{DESCRIPTIONS_GRAPH}>"]
+
+    @cached_property
     def _syntax(self) -> Syntax:
         return Syntax(self.text)
 
@@ -86,7 +92,10 @@ class NamedQuery:
     @cached_property
     def example(self) -> str:
         """The query with its example values in place."""
-        values = self.table("defaults") | self.table("examples")
+        return self.filled_in(self.table("examples"))
+
+    def filled_in(self, examples: Mapping[str, Any]) -> str:
+        values = {**self.table("defaults"), **examples}
         terms = {self.parameters[n].variable: self.terms(n, v) for n, v in values.items()}
         return self._template.bind(terms)
 
@@ -162,7 +171,7 @@ def _read_folder(folder: Path, top_group: str) -> dict[str, NamedQuery]:
     if not folder.is_dir():
         raise InputError(f"The queries folder {folder} does not exist.")
     queries: dict[str, NamedQuery] = {}
-    for path in sorted(folder.rglob("*")):
+    for path in sorted(set(folder.rglob("*")) - set(INTERNAL_QUERIES.rglob("*"))):
         if path.suffix.lower() in (".rq", ".sparql") and not path.name.startswith("."):
             query = NamedQuery(path, top_group if path.parent == folder else path.parent.name)
             if (first := queries.setdefault(query.name, query)) is not query:

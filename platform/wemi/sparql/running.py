@@ -3,13 +3,15 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 
 from wemi.errors import QueryError, RemoteError
 from wemi.sparql import guard
-from wemi.sparql.engine import WHOLE_STORE, Dataset, Engine, Result
+from wemi.sparql.engine import DESCRIPTIONS_APART, WHOLE_STORE, Dataset, Engine, Result
 from wemi.sparql.federation import Federation
 from wemi.sparql.lexer import Syntax, resolve
 from wemi.sparql.relay import failure_in
+from wemi.store.ledger import BUILT_IN, DESCRIPTIONS_GRAPH
 
 _UPDATES = {"INSERT", "DELETE", "WITH", "LOAD", "CLEAR", "DROP", "CREATE", "ADD", "COPY", "MOVE"}
 
@@ -23,8 +25,8 @@ def run(
 ) -> Result:
     guard.check_depth(text)
     safe = text
-    if dataset == WHOLE_STORE and len(re.findall("(?i)from", text)) > 1:
-        dataset = _own_dataset(Syntax(text), base)
+    if dataset == WHOLE_STORE and (BUILT_IN in text or len(re.findall("(?i)from", text)) > 1):
+        dataset = own_dataset(Syntax(text), base)
     if guard.mentions_service(text):
         safe = federation.rewrite(
             _query_syntax(text),
@@ -45,10 +47,14 @@ def _query_syntax(text: str) -> Syntax:
     return syntax
 
 
-def _own_dataset(syntax: Syntax, base: str | None) -> Dataset:
-    """Several FROM clauses are spelled out, so that their merge can count each triple once."""
+def own_dataset(syntax: Syntax, base: str | None) -> Dataset:
+    """FROM clauses are spelled out where the engine cannot be left to them: for the descriptions,
+    and for a merge that has to count each triple once."""
+    pairs = pairwise(syntax.tokens)
+    if any(a.keyword == "GRAPH" and b.text == f"<{DESCRIPTIONS_GRAPH}>" for a, b in pairs):
+        raise QueryError(DESCRIPTIONS_APART)
     clauses = list(syntax.dataset_clauses())
-    if sum(not named for named, _ in clauses) < 2:
+    if not clauses or (sum(not named for named, _ in clauses) < 2 and BUILT_IN not in syntax.text):
         return WHOLE_STORE
     guard.check_syntax(syntax, base)
     graphs = [(named, resolve(syntax.prologue, token, base)) for named, token in clauses]

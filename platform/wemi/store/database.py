@@ -53,14 +53,9 @@ class Database:
         for row in rows:
             yield (str(row[0]), str(row[1]), ntriples.spell(row[2])), str(row[3])
 
-    def size(self, graph: str | None) -> int:
-        rows: Any = self.engine.query(
-            internal_query("store/graph-size"), default_graph=_graph(graph)
-        )
-        return int(next(rows)[0].value)
-
-    def tally(self, kind: Literal["class", "property"]) -> Counter[str]:
-        rows: Any = self.engine.query(internal_query(f"store/{kind}-sizes"))
+    def tally(self, kind: Literal["class", "property"], graph: str | None = None) -> Counter[str]:
+        query = internal_query(f"store/{kind}-sizes")
+        rows: Any = self.engine.query(query, default_graph=_graph(graph))
         return Counter({ntriples.spell(row[0]): int(row[1].value) for row in rows})
 
     def insert(self, triples: Iterable[Triple], graph: str | None = None) -> list[Triple]:
@@ -76,11 +71,11 @@ class Database:
             self.engine.remove(quad)
         return [triple for triple, _ in old]
 
-    def insert_bulk(self, texts: Iterable[str]) -> None:
+    def insert_bulk(self, texts: Iterable[str], batch_size: int = _QUADS_PER_BATCH) -> None:
         """Stream pieces of N-Quads text straight into new index files."""
         with ThreadPoolExecutor(_LOADERS) as pool:
             running: deque[Future[None]] = deque()
-            for batch in _batches(texts):
+            for batch in _batches(texts, batch_size):
                 if len(running) == _LOADERS:
                     running.popleft().result()
                 running.append(pool.submit(self._load, batch))
@@ -111,14 +106,14 @@ class Database:
         return sum(1 for _ in self.path.glob("*.sst"))
 
 
-def _batches(texts: Iterable[str]) -> Iterator[str]:
+def _batches(texts: Iterable[str], size: int) -> Iterator[str]:
     """Quads that may have a blank node are kept apart from the rest."""
     waiting: tuple[list[str], list[str]] = ([], [])
     for text in texts:
         for line in text.split("\n")[:-1]:
             waiting["_:" in line].append(line)
         for lines in waiting:
-            if len(lines) >= _QUADS_PER_BATCH:
+            if len(lines) >= size:
                 yield "\n".join(lines)
                 lines.clear()
     yield from map("\n".join, filter(None, waiting))

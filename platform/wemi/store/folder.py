@@ -1,6 +1,7 @@
 """The store's folder: its snapshots, the pointer to the current one, and the writers' lock."""
 
 import fcntl
+import gc
 import json
 import os
 import secrets
@@ -93,7 +94,7 @@ class StoreFolder:
     ) -> Iterator[Draft]:
         """Yield a fork of the current snapshot, or of `start`, and make it current if changed."""
         draft = Draft(self.path / "draft")
-        with self._lock(progress):
+        with self._lock(progress), _without_collecting():
             try:
                 base = self.current()
                 number = base.manifest.number if base else 0
@@ -176,6 +177,18 @@ class StoreFolder:
         with suppress(OSError), (snapshot / MANIFEST).open("rb") as lease:
             fcntl.flock(lease, fcntl.LOCK_EX | fcntl.LOCK_NB)
             shutil.rmtree(snapshot.rename(self.path / "trash"))
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """A write holds millions of small objects, which the cycle collector would keep walking."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _number(name: str) -> int:

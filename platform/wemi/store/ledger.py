@@ -3,9 +3,11 @@
 import hashlib
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from itertools import islice
+from typing import Literal
 
 import pyoxigraph as ox
 
@@ -17,11 +19,15 @@ from wemi.store.respelling import TYPED, stored_form, stored_triple
 from wemi.store.statements import Statements
 
 BUILT_IN = "urn:wemi:built-in:"
+DESCRIPTIONS_GRAPH = f"{BUILT_IN}descriptions"
 DEFAULT_SOURCE = "<urn:wemi:source:default>"
 
 _RECORD = "<urn:wemi:ledger:record>"
 _HASH_SUBJECT = re.compile(r"\n(<https?://[^#>]*+#[^>]*>)")
 _FEEDS = "<urn:wemi:ledger:feeds>"
+
+# What is counted for each source: its triples by property and by class, and its resources.
+Counted = Literal["property", "class", "resource"]
 
 
 def is_built_in(graph: str) -> bool:
@@ -55,14 +61,41 @@ class Ledger:
     def graphs_from(self, origin: str) -> list[str]:
         return [graph for graph, _, _ in self.database.match(None, _FEEDS, _quoted(origin))]
 
-    def forget(self, graphs: Iterable[str]) -> None:
+    def forget(self, graphs: Collection[str]) -> None:
+        self._remove_records(graphs)
+        for kind in ("property", "class"):
+            self.set_counts(kind, {key: Counter[str]() for key in graphs})
+
+    def _remove_records(self, graphs: Iterable[str]) -> None:
         self.database.delete(t for graph in graphs for t in self.database.match(graph, None, None))
 
     def record(self, sources: list[Source]) -> None:
-        self.forget(source.graph for source in sources)
+        self._remove_records(source.graph for source in sources)
         entries = [(s.graph, _RECORD, _quoted(json.dumps(asdict(s)))) for s in sources]
         entries += [(s.graph, _FEEDS, _quoted(origin)) for s in sources for origin in s.origins]
         self.database.insert(entries)
+
+    def counts(self, kind: Counted, graph: str) -> Counter[str]:
+        found = self.database.match(_hashed(graph), _counts_of(kind), None)
+        return Counter(next((json.loads(_unquoted(counts)) for _, _, counts in found), {}))
+
+    def set_counts(self, kind: Counted, by_graph: Mapping[str, Counter[str]]) -> None:
+        keys, has = (
+            {_hashed(graph): +counts for graph, counts in by_graph.items()},
+            _counts_of(kind),
+        )
+        self.database.delete(t for key in keys for t in self.database.match(key, has, None))
+        self.database.insert((k, has, _quoted(json.dumps(c))) for k, c in keys.items() if c)
+
+    def replace_counts(self, kind: Counted, by_graph: Mapping[str, Counter[str]]) -> None:
+        """Every other graph's are removed."""
+        self.database.delete(self.database.match(None, _counts_of(kind), None))
+        self.set_counts(kind, by_graph)
+
+    def add_to_counts(self, kind: Counted, by_graph: Mapping[str, Counter[str]]) -> None:
+        """The changes may be negative."""
+        changed = (graph for graph, changes in by_graph.items() if any(changes.values()))
+        self.set_counts(kind, {g: self.counts(kind, g) + by_graph[g] for g in changed})
 
     def fragments_of(self, document: str) -> list[str]:
         """The subjects that add a #fragment to this IRI. An update may since have emptied some."""
@@ -133,6 +166,10 @@ class Ledger:
                     has_earlier and self.as_loaded(triple, graph) != [triple]
                 ):
                     yield _key(triple), spelled_in, _quoted(triple[2])
+
+
+def _counts_of(kind: Counted) -> str:
+    return f"<urn:wemi:ledger:{kind}-counts>"
 
 
 def _hashed(text: str) -> str:

@@ -23,6 +23,7 @@ from wemi.store.respelling import TYPED
 FORMAT = 1
 MANIFEST = "manifest.json"
 SEARCH = "search"
+DESCRIPTIONS = "descriptions"
 
 # Writers close before the engine has merged its small files, so they pile up over many writes.
 _FILES_BEFORE_COMPACTING = 300
@@ -82,6 +83,8 @@ class State:
     manifest: Manifest
     data: Database
     ledger: Ledger
+    # None in a snapshot that an earlier release wrote, until it is upgraded.
+    descriptions: Database | None
 
     def texts_as_loaded(self, graph: str) -> Iterator[str]:
         """A source as N-Triples text, with its literals as they were given."""
@@ -112,6 +115,10 @@ class Snapshot(State):
     def ledger(self) -> Ledger:  # type: ignore[override]
         return Ledger(self._open("ledger"))
 
+    @cached_property
+    def descriptions(self) -> Database | None:  # type: ignore[override]
+        return self._open(DESCRIPTIONS) if (self.path / DESCRIPTIONS).exists() else None
+
     def _open(self, name: str) -> Database:
         if not (self.path / name).exists() and (self.path / SEARCH).exists():
             raise StoreError(f"Snapshot {self.id} has no {name}: it is a copy of the index alone.")
@@ -135,11 +142,12 @@ class Draft(State):
         shutil.rmtree(self.path, ignore_errors=True)
         if base and copy:
             # Opening them shows that the copy is whole, before it replaces anything.
-            _ = base.data, base.ledger
+            _ = base.data, base.ledger, base.descriptions
             shutil.copytree(base.path, self.path)
         else:
             self.path.mkdir()
-            for database in (base.data, base.ledger.database) if base else ():
+            databases = (base.data, base.ledger.database, base.descriptions) if base else ()
+            for database in filter(None, databases):
                 database.engine.backup(str(self.path / database.path.name))
             if base and (base.path / SEARCH).exists():
                 shutil.copytree(
@@ -147,6 +155,8 @@ class Draft(State):
                 )
         self.manifest = Manifest.read(base.path) if base else Manifest()
         self.data, self.ledger = self._open("data"), Ledger(self._open("ledger"))
+        is_described = (self.path / DESCRIPTIONS).exists()
+        self.descriptions = self._open(DESCRIPTIONS) if is_described else None
 
     def _open(self, name: str) -> Database:
         self._databases.append(Database(self.path / name, writable=True))
@@ -165,11 +175,18 @@ class Draft(State):
         self._databases.append(Database(old))
         return self._databases[-1]
 
-    def start_compacting(self) -> None:
-        """Merge the data's files on another core, while the search index is built."""
+    def empty_descriptions(self) -> Database:
+        if self.descriptions:
+            self.descriptions.close()
+            shutil.rmtree(self.descriptions.path)
+        self.descriptions = self._open(DESCRIPTIONS)
+        return self.descriptions
+
+    def start_compacting(self, database: Database) -> None:
+        """Merge a database's files on another core, while the write goes on."""
         self._finish_compacting()
         pool = ThreadPoolExecutor(1)
-        self._compacting = pool.submit(self._compact, self.data)
+        self._compacting = pool.submit(self._compact, database)
         pool.shutdown(wait=False)
 
     def _finish_compacting(self) -> None:
@@ -184,7 +201,7 @@ class Draft(State):
 
     def finish(self) -> None:
         self._finish_compacting()
-        for database in (self.data, self.ledger.database):
+        for database in filter(None, (self.data, self.ledger.database, self.descriptions)):
             database.engine.flush()
             compact_count = self.manifest.files_when_compact.get(database.path.name, 0)
             if database.file_count() > compact_count + _FILES_BEFORE_COMPACTING:

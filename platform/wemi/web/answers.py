@@ -2,11 +2,11 @@
 
 import io
 import re
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
-from flask import Response, abort, request
+from flask import Response, abort, request, stream_with_context
 
 from wemi.errors import FormatError, WemiError
 from wemi.formats import output
@@ -96,6 +96,15 @@ def graph_response(produce: Callable[[], Any]) -> Response:
         else:
             return _response(body.getvalue(), {"format": format, "table": False})
     abort(406, refusal)
+
+
+def spreadsheet(name: str, columns: Iterable[str], rows: Iterable[Iterable[Any]]) -> Response:
+    """A CSV download. The rows are worked out as it is sent."""
+    texts = (["" if cell is None else str(cell) for cell in row] for row in rows)
+    pieces = stream_with_context(output.spreadsheet(columns, texts))
+    response = Response(pieces, content_type="text/csv; charset=utf-8")
+    response.headers["Content-Disposition"] = f'attachment; filename="{name}.csv"'
+    return response
 
 
 def link_next(response: Response, **changes: int) -> None:

@@ -51,5 +51,5 @@ def whole_number(name: str, default: int | None = None) -> int | None:
     return int(given[0])
 
 
-def page_number() -> int:
-    return max(1, min(whole_number("page") or 1, 10**9))
+def page_number(name: str = "page") -> int:
+    return max(1, min(whole_number(name) or 1, 10**9))

@@ -5,9 +5,11 @@ from functools import lru_cache
 
 from flask import request
 
+from wemi.errors import FormatError
 from wemi.formats import names
 from wemi.web.jobs import Formats
 
+_LIST_MEDIA_TYPES = {"json": "application/json", "csv": "text/csv", "turtle": "text/turtle"}
 _GRAPH_ALIASES = {"json": "jsonld", "xml": "rdfxml"}
 
 
@@ -85,14 +87,18 @@ def prefers_data() -> bool:
     return not is_browser() and max(rdf) > 0
 
 
-def prefers_json() -> bool:
-    """For the lists: a page, unless JSON is asked for by name."""
+def list_format(*offered: str) -> str:
+    """For the lists: a page, unless one of the offered formats is asked for by name."""
     if asked := request.args.get("format"):
-        return asked == "json"
-    return (
-        not is_browser()
-        and _ranges(request.headers.get("Accept", "")).get("application/json", 0) > 0
-    )
+        format = {"spreadsheet": "csv"}.get(asked.lower(), asked.lower())
+        if format not in ("html", *offered):
+            raise FormatError(
+                f"This page has no format {asked[:40]!r}. It has html, {' and '.join(offered)}."
+            )
+        return format
+    ranges = {} if is_browser() else _ranges(request.headers.get("Accept", ""))
+    wanted = {f: quality for f in offered if (quality := ranges.get(_LIST_MEDIA_TYPES[f], 0))}
+    return max(wanted, key=wanted.__getitem__, default="html")
 
 
 def content_type(format: str, is_table: bool) -> str:

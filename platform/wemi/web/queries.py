@@ -12,9 +12,13 @@ blueprint = Blueprint("queries", __name__, url_prefix="/queries")
 
 @blueprint.get("", strict_slashes=False)
 def gallery() -> Response:
-    if negotiation.prefers_html():
+    library, format = site().catalogue.library, negotiation.list_format("json", "csv")
+    if format == "csv":
+        rows = ((query.name, query.summary, " ".join(query.parameters)) for query in library)
+        return answers.spreadsheet("queries", ("name", "summary", "parameters"), rows)
+    if format == "html" and (request.args.get("format") or negotiation.is_browser()):
         return asking.gallery()
-    return jsonify([descriptions.summary_of(query) for query in site().catalogue.library])
+    return jsonify([descriptions.summary_of(query) for query in library])
 
 
 @blueprint.route("/<name>", methods=["GET", "POST"])

@@ -9,7 +9,9 @@ from werkzeug.security import safe_join
 
 from wemi.bundled_files import TEMPLATES, shorten
 from wemi.catalogue.cards import Node
+from wemi.languages import language_names
 from wemi.levels import LEVELS
+from wemi.ntriples import plain
 from wemi.progress import counted
 from wemi.settings import Settings
 from wemi.web import addresses
@@ -36,7 +38,8 @@ def register(app: Flask, settings: Settings) -> None:
     originals = PrefixLoader({"default": FileSystemLoader(TEMPLATES)})
     jinja.loader = ChoiceLoader([FileSystemLoader(folders), originals])
     jinja.trim_blocks = jinja.lstrip_blocks = True
-    jinja.filters.update(shorten=shorten, counted=counted, number="{:,}".format)
+    jinja.filters.update(shorten=shorten, counted=counted, plain=plain, number="{:,}".format)
+    jinja.filters.update(language_names=language_names)
     jinja.tests.update(
         literal=lambda term: isinstance(term, ox.Literal),
         node=lambda term: isinstance(term, Node),

@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import pyoxigraph as ox
-from flask import Response, make_response, render_template, request
+from flask import Response, make_response, redirect, render_template, request
 
 from wemi.bundled_files import TEMPLATES
 from wemi.errors import StoreError, WemiError
 from wemi.sparql.engine import Dataset
 from wemi.sparql.named import NamedQuery
-from wemi.web import access, answers, arguments, errors, jobs
+from wemi.web import access, addresses, answers, arguments, errors, jobs
+from wemi.web.pages import examples
 from wemi.web.site import cards, site
 
 _ROWS_A_PAGE = 50
@@ -79,11 +80,29 @@ def gallery() -> Response:
 def named_query(query: NamedQuery, given: dict[str, list[str]]) -> Response:
     """Opened bare, the form shows its examples and waits. So does a query over the whole store."""
     is_asked = any(name != "format" for name in request.values)
-    answer = _answer(jobs.named_query, name=query.name, arguments=given) if is_asked else None
-    values = (
-        {name: found[0] for name, found in given.items()} if is_asked else query.table("examples")
+    values = {name: found[0] for name, found in given.items()} if is_asked else examples.of(query)
+    answer, choices = None, {}
+    titles = {name: text for name, text in values.items() if examples.is_title(query, name, text)}
+    if is_asked and titles:
+        choices = {name: examples.called(name, text) for name, text in titles.items()}
+        if all(len(found) == 1 for found in choices.values()):
+            chosen = {name: found[0].name for name, found in choices.items()}
+            return redirect(addresses.with_arguments(**chosen), 303)  # type: ignore[return-value]
+        if unknown := [name for name, found in choices.items() if not found]:
+            cause = f"The parameter {unknown[0]!r} must be an absolute IRI, or a title or name."
+            answer = Answer(error=f"{cause} Nothing is called {titles[unknown[0]]!r}.", status=400)
+    elif is_asked:
+        answer = _answer(jobs.named_query, name=query.name, arguments=given)
+    return _respond(
+        "query.html",
+        answer,
+        query.text,
+        query=query,
+        values=values,
+        choices=choices,
+        named=examples.cards_for(query, values),
+        kind_of=examples.kind_of,
     )
-    return _respond("query.html", answer, query.text, query=query, values=values)
 
 
 def editor(text: str | None, dataset: Dataset) -> Response:
@@ -96,7 +115,8 @@ def editor(text: str | None, dataset: Dataset) -> Response:
         "editor.html",
         answer,
         text or "",
-        query_text=text or (library[example].example if example else ""),
+        query_text=text or (examples.text_of(library[example]) if example else ""),
+        first_query=examples.first_query(),
         examples=[query for query in library if query.group not in ("pages", "edm")],
         has_editor=(TEMPLATES / "static/vendor/yasgui.min.js").exists(),
         is_linkable=len(text or "") < _LONGEST_LINK,

@@ -77,9 +77,9 @@ def layout(trails: list[list[Card]], tree: Branch, cluster: list[Card]) -> Diagr
         members.sort(
             key=lambda box: min((boxes[u].x for u, n in links if n == box.card.node), default=0)
         )
-        start = _MARGIN + (widest - len(members)) * (_BOX_WIDTH + _GAP) / 2
+        # Rows start at the left, so that a narrow screen shows a whole way from top to bottom.
         for position, box in enumerate(members):
-            box.x, box.y = start + position * (_BOX_WIDTH + _GAP), number * _ROW_HEIGHT + 4
+            box.x, box.y = _MARGIN + position * (_BOX_WIDTH + _GAP), number * _ROW_HEIGHT + 4
         hidden = sum(r == row and node not in boxes for node, r in left_out.items())
         rows.append(("Cluster" if row == _CLUSTER_ROW else LEVELS[row], members[0].y, hidden))
     ends = ((boxes[upper], boxes[lower], common) for (upper, lower), common in links.items())

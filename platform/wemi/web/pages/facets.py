@@ -1,16 +1,16 @@
-"""Facets, and the JSON form of a resource, for search and the list of works."""
+"""Facets, for search and the list of works."""
 
-from typing import Any, NamedTuple
+import re
+from typing import NamedTuple
 
 import pyoxigraph as ox
 from flask import request
 
 from wemi import ntriples
 from wemi.bundled_files import shorten
-from wemi.catalogue.cards import Card
+from wemi.languages import language_name
 from wemi.levels import NAMESPACE
-from wemi.search.finding import Listing
-from wemi.search.indexing import FACETS
+from wemi.search.finding import FACETS, Listing
 from wemi.web import addresses
 from wemi.web.site import cards, view
 
@@ -24,7 +24,11 @@ class Choice(NamedTuple):
 
 
 def chosen() -> dict[str, str]:
-    return {name: request.args[name][:2000] for name in FACETS if request.args.get(name)}
+    """A language is listed by its name, and may be asked for by its tag."""
+    given = {name: request.args[name][:2000] for name in FACETS if request.args.get(name)}
+    if re.fullmatch("[a-z]{2,3}(-.*)?", given.get("language", "")):
+        given["language"] = language_name(given["language"])
+    return given
 
 
 def shown(listing: Listing, leave_out: str = "") -> dict[str, list[Choice]]:
@@ -54,14 +58,3 @@ def _label(facet: str, value: str) -> str:
         prefix = shorten(value).partition(":")[0] if shorten(value) != value else ""
         return cards()[ox.NamedNode(value)].term_label + f" ({prefix})" * bool(prefix)
     return value
-
-
-def record(card: Card) -> dict[str, Any]:
-    return {
-        "iri": card.name,
-        "label": card.label,
-        "levels": card.levels,
-        "date": card.date or None,
-        "language": card.language or None,
-        "page": request.host_url.rstrip("/") + addresses.page_of(card.name),
-    }

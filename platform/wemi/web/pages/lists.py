@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import asdict
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -9,17 +10,26 @@ from flask import Blueprint, Response, abort, jsonify, make_response, render_tem
 
 from wemi import ntriples
 from wemi.bundled_files import prefixes, shorten
-from wemi.catalogue.cards import Card
-from wemi.levels import LEVEL_OF_CLASS
-from wemi.search.finding import ORDERS, Hit, Listing
-from wemi.web import arguments, negotiation
-from wemi.web.pages import facets
+from wemi.catalogue.api import Graph
+from wemi.catalogue.source_report import SourceReport
+from wemi.description import census
+from wemi.levels import LEVEL_OF_CLASS, LEVELS
+from wemi.search.finding import ORDERS
+from wemi.store.ledger import Source, is_built_in
+from wemi.web import answers, arguments, negotiation
+from wemi.web.pages import facets, hits
 from wemi.web.site import cards, site, view
 
 blueprint = Blueprint("lists", __name__)
 
 A_PAGE = 25
 _MEMBERS_SHOWN = 4
+_SOURCE_COLUMNS = (
+    *("iri", "name", "triples", "modified", "models", "resources"),
+    *(f"{level.lower()}s" for level in LEVELS),
+    *("no level", "orphans"),
+    *(f"with {field}" for field in census.FIELDS),
+)
 
 
 @blueprint.get("/")
@@ -29,22 +39,22 @@ def home() -> str:
         "home.html",
         counts=view().manifest.levels(),
         triples=view().manifest.asserted,
-        works=_with_cards(view().finder.works("largest", {}, 9, 0)),
+        works=hits.with_cards(view().finder.works("largest", {}, 9, 0).hits),
+        advice=_why_no_works(),
         sources=sorted(sources, key=lambda source: -source.triples)[:8],
         source_count=len(sources),
     )
 
 
-def _with_cards(listing: Listing) -> list[tuple[Card, Hit]]:
-    nodes = [ntriples.node(hit.node) for hit in listing.hits]
-    cards().fetch(nodes)
-    return [(cards()[node], hit) for node, hit in zip(nodes, listing.hits, strict=True)]
+def _why_no_works() -> list[SourceReport]:
+    if view().manifest.levels()["Work"] or not view().has_reports:
+        return []
+    sources = sorted(_own_sources(), key=lambda source: -source.triples)
+    return [view().report(source) for source in sources[:1]]
 
 
-def _page_or_json(template: str, data: dict[str, Any], **context: Any) -> Response:
-    if negotiation.prefers_json():
-        return jsonify(data)
-    return make_response(render_template(template, **context))
+def _own_sources() -> list[Source]:
+    return [source for source in view().sources() if not is_built_in(source.graph)]
 
 
 @blueprint.get("/works")
@@ -52,15 +62,20 @@ def works() -> Response:
     order, page = request.args.get("sort") or "title", arguments.page_number()
     if order not in ORDERS:
         abort(400, f"The parameter 'sort' must be one of {', '.join(ORDERS)}.")
-    listing = view().finder.works(order, facets.chosen(), A_PAGE, (page - 1) * A_PAGE)
-    found, more = _with_cards(listing), listing.total > page * A_PAGE
-    records = [{**facets.record(card), "creators": hit.byline} for card, hit in found]
-    return _page_or_json(
+    find = partial(view().finder.works, order, facets.chosen())
+    if (format := negotiation.list_format("json", "csv")) == "csv":
+        return hits.as_csv("works", find, A_PAGE)
+    listing = find(A_PAGE, (page - 1) * A_PAGE)
+    found, more = hits.with_cards(listing.hits), listing.total > page * A_PAGE
+    if format == "json":
+        records = [{**hits.record(card), "creators": hit.byline} for card, hit in found]
+        return jsonify(total=listing.total, more=more, works=records, facets=listing.facets)
+    return _page(
         "works.html",
-        {"total": listing.total, "more": more, "works": records, "facets": listing.facets},
         works=found,
         total=listing.total,
         facets=facets.shown(listing, leave_out="Work"),
+        advice=_why_no_works(),
         orders=ORDERS,
         order=order,
         page=page,
@@ -68,8 +83,14 @@ def works() -> Response:
     )
 
 
+def _page(template: str, **context: Any) -> Response:
+    return make_response(render_template(template, **context))
+
+
 @blueprint.get("/clusters")
 def clusters() -> Response:
+    if (format := negotiation.list_format("json", "csv")) == "csv":
+        return hits.as_csv("clusters", view().finder.clusters, A_PAGE, size_column="members")
     page = arguments.page_number()
     listing = view().finder.clusters(A_PAGE, (page - 1) * A_PAGE)
     firsts = [ntriples.node(hit.node) for hit in listing.hits]
@@ -77,7 +98,7 @@ def clusters() -> Response:
         [row["member"] for row in view().rows("cluster-sample", _MEMBERS_SHOWN, resource=first)]
         for first in firsts
     ]
-    cards().fetch(chain(firsts, *samples))
+    cards().fetch(chain(*samples))
     found = [
         (
             sorted((cards()[m] for m in sample), key=lambda c: (c.depth, not c.titled, c.name)),
@@ -86,38 +107,54 @@ def clusters() -> Response:
         for sample, hit in zip(samples, listing.hits, strict=True)
     ]
     more = listing.total > page * A_PAGE
-    records = [{"size": size, "sample": list(map(facets.record, some))} for some, size in found]
-    return _page_or_json(
-        "clusters.html",
-        {"total": listing.total, "more": more, "clusters": records},
-        clusters=found,
-        total=listing.total,
-        page=page,
-        more=more,
-    )
+    if format == "json":
+        records = [{"size": size, "sample": list(map(hits.record, some))} for some, size in found]
+        return jsonify(total=listing.total, more=more, clusters=records)
+    return _page("clusters.html", clusters=found, total=listing.total, page=page, more=more)
 
 
 @blueprint.get("/sources")
 def sources() -> Response:
-    page, graphs = arguments.page_number(), site().catalogue.graphs()
-    own = [graph for graph in graphs if not graph.built_in]
-    shown, more = own[(page - 1) * 4 * A_PAGE : page * 4 * A_PAGE], len(own) > page * 4 * A_PAGE
-    return _page_or_json(
+    format, page = negotiation.list_format("json", "csv"), arguments.page_number()
+    own, size = _own_sources(), 4 * A_PAGE
+    shown, more = own[(page - 1) * size : page * size], len(own) > page * size
+    if format == "csv":
+        rows = map(_source_row, shown if "page" in request.args else own)
+        return answers.spreadsheet("sources", _SOURCE_COLUMNS, rows)
+    graphs = list(map(Graph.of, shown))
+    reports = {
+        report.iri: report for report in map(view().report, shown if view().has_reports else ())
+    }
+    if format == "json":
+        records = [
+            asdict(g) | {"report": asdict(reports[g.iri]) if reports else None} for g in graphs
+        ]
+        return jsonify(total=len(own), more=more, sources=records)
+    return _page(
         "sources.html",
-        {"total": len(own), "more": more, "sources": list(map(asdict, shown))},
-        sources=shown,
+        sources=graphs,
+        reports=reports,
         has_downloads=not site().settings.backend,
         total=len(own),
-        built_in=[graph for graph in graphs if graph.built_in],
+        built_in=[Graph.of(source) for source in view().sources() if is_built_in(source.graph)],
         page=page,
         more=more,
     )
 
 
+def _source_row(source: Source) -> list[object]:
+    row: list[object] = [ntriples.plain(source.graph), source.name, source.triples, source.modified]
+    if not view().has_reports:
+        return row + [None] * (len(_SOURCE_COLUMNS) - len(row))
+    report = view().report(source)
+    counts = [report.resources, *report.levels.values(), report.no_level, report.orphans]
+    return [*row, "; ".join(report.models), *counts, *report.described.values()]
+
+
 @blueprint.get("/vocabulary")
 def vocabulary() -> Response:
-    manifest = view().manifest
-    if negotiation.prefers_json():
+    manifest, format = view().manifest, negotiation.list_format("json", "csv")
+    if format == "json":
         classes, properties = (
             [
                 term[1:-1]
@@ -143,4 +180,7 @@ def vocabulary() -> Response:
         }
         for term in sorted(terms, key=lambda term: order.get(str(term), len(order)))
     ]
-    return make_response(render_template("vocabulary.html", terms=entries))
+    if format == "csv":
+        rows = ((e["term"].value, e["label"].value, e["uses"], e["total"]) for e in entries)
+        return answers.spreadsheet("vocabulary", ("term", "label", "uses", "aligned terms"), rows)
+    return _page("vocabulary.html", terms=entries)

@@ -10,8 +10,9 @@ from flask import Blueprint, Response, abort, make_response, render_template, re
 from wemi import ntriples
 from wemi.bundled_files import shorten
 from wemi.catalogue.cards import Card, Node
+from wemi.description.record import name_in
 from wemi.web import arguments, negotiation
-from wemi.web.pages import diagram, linked_data, stack, statements
+from wemi.web.pages import diagram, linked_data, stack, statements, tables
 from wemi.web.site import cards, site, view
 
 blueprint = Blueprint("resource", __name__)
@@ -19,6 +20,7 @@ blueprint = Blueprint("resource", __name__)
 _NEIGHBOURS_SHOWN = 8
 _NEIGHBOUR_ROWS = 200
 _MOMENTS_SHOWN = 24
+_NAMES_SHOWN = 12
 
 
 @blueprint.get("/resource")
@@ -27,12 +29,19 @@ def show() -> Response:
         abort(400, "Name a resource with the parameter 'iri'.")
     node = ntriples.node(ntriples.resource(request.args["iri"].strip()))
     fragments = linked_data.fragments_of(node)
-    if not (fragments or linked_data.is_known(node)):
+    if not (fragments or linked_data.is_known(node) or _is_a_name(node)):
         abort(404, f"The catalogue says nothing of {request.args['iri']}. Try a search.")
+    if request.args.get("format") in ("csv", "spreadsheet"):
+        return tables.as_csv(cards()[node])
     if negotiation.prefers_data():
         return linked_data.description([node, *fragments])
     direction = next((d for d in statements.QUERIES if d in request.args), None)
     return make_response(_listing(node, direction) if direction else _page(node, fragments))
+
+
+def _is_a_name(node: Node) -> bool:
+    """Someone whom the data gives only as text has a page too, if anything is credited to them."""
+    return bool(name_in(str(node))) and tables.of_resource(cards()[node]) is not None
 
 
 def _listing(node: Node, direction: str) -> str:
@@ -52,27 +61,34 @@ def _listing(node: Node, direction: str) -> str:
 
 
 def _page(node: Node, fragments: list[Node]) -> str:
-    page, fold = arguments.page_number(), request.args.get("fold") == "1"
+    card, fold = cards()[node], request.args.get("fold") == "1"
+    table = tables.of_resource(card)
+    # The parameter `page` goes to whichever list leads the page.
+    tree_pager = "tree_page" if table else "page"
+    page = arguments.page_number(tree_pager)
     asserted = {d: statements.asserted(view(), cards(), node, d) for d in statements.QUERIES}
     inferred = statements.inferred(view(), node, "out")
-    creators = [row["creator"] for row in view().rows("creators-of", 6, resource=node)]
     neighbours, clusters = _neighbours(node), _clusters(node)
     if fragments:
         neighbours["Described here"] = fragments[:_NEIGHBOUR_ROWS], len(fragments) > _NEIGHBOUR_ROWS
     sections = [*asserted.values(), inferred]
     around = (nodes for nodes, _ in chain(neighbours.values(), clusters.values()))
-    cards().fetch(chain([node], creators, *around, *(section.terms() for section in sections)))
+    cards().fetch(chain(_mentioned(card), *around, *(section.terms() for section in sections)))
     for section in sections:
         statements.in_reading_order(section.groups, cards())
+    if table and table.kind.is_of_agent:
+        # The table has the works that the contributions and events lead to.
+        statements.drop_go_betweens(asserted["in"], cards())
     trails, more_trails = stack.trails(view(), cards(), node, fold)
     tree = stack.tree(view(), cards(), node, page, fold)
     members = [cards()[member] for nodes, _ in clusters.values() for member in nodes]
     sources = {s for section in sections for s in section.sources()}
     return render_template(
         "resource.html",
-        card=cards()[node],
+        card=card,
         cards=cards(),
-        creators=creators,
+        table=table,
+        tree_pager=tree_pager,
         kinds=_kinds(asserted["out"]),
         trails=trails,
         more_trails=more_trails,
@@ -88,8 +104,17 @@ def _page(node: Node, fragments: list[Node]) -> str:
         members=view().manifest.classes[str(node)],
         source_names={source: view().source_name(str(source)) for source in sources},
         findings=_findings(node),
+        names_shown=_NAMES_SHOWN,
         json_ld=linked_data.embedded(node, asserted["out"]),
     )
+
+
+def _mentioned(card: Card) -> list[Node]:
+    about = card.description
+    agents = chain(
+        about.creators[:_NAMES_SHOWN], about.contributors[:_NAMES_SHOWN], about.publishers
+    )
+    return list(map(ntriples.node, chain(about.borrowed.values(), (a.key for a in agents))))
 
 
 def _neighbours(node: Node) -> dict[str, tuple[list[Node], bool]]:
@@ -123,10 +148,12 @@ def _kinds(section: statements.Section) -> list[Card]:
 def _timeline(tree: stack.Branch) -> list[tuple[str, list[Card]]]:
     dated = defaultdict(list)
     for card in {branch.card.node: branch.card for branch in tree.walk()}.values():
-        moment = re.search(r"(?<!\d)\d{4}(-\d\d){0,2}(?!\d)", card.date)
-        if moment and card is not tree.card:
-            dated[moment[0]].append(card)
-    return sorted(dated.items())[:_MOMENTS_SHOWN] if len(dated) > 1 else []
+        about = card.description
+        if about.year and "date" not in about.borrowed and card is not tree.card:
+            is_exact = re.fullmatch(r"\d{4}(-\d\d){1,2}", about.date)
+            dated[about.year, about.date if is_exact else str(about.year)].append(card)
+    moments = [(moment, found) for (_, moment), found in sorted(dated.items())]
+    return moments[:_MOMENTS_SHOWN] if len(moments) > 1 else []
 
 
 def _findings(node: Node) -> list[Any]:

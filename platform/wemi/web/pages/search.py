@@ -1,54 +1,49 @@
-"""Search. The index finds resources, and the stack groups them under their works."""
+"""Search, and suggestions for what is being typed."""
 
-from collections import defaultdict
-from dataclasses import dataclass, field
+from functools import partial
 
-from flask import Blueprint, Response, jsonify, make_response, render_template, request
+from flask import Blueprint, Response, abort, jsonify, make_response, render_template, request
 
 from wemi import ntriples
-from wemi.catalogue.cards import Card, Node
-from wemi.search.finding import Hit
 from wemi.web import arguments, negotiation
-from wemi.web.pages import facets
+from wemi.web.pages import examples, facets, hits
 from wemi.web.site import cards, view
 
 blueprint = Blueprint("search", __name__)
 
-MOST_HITS = 2000
-_GROUPS_A_PAGE = 15
+_HITS_A_PAGE = 15
 _MATCHES_SHOWN = 4
-_HITS_AT_ONCE = 40
+_PEOPLE_SHOWN = 5
 _SUGGESTIONS = 8
-
-
-@dataclass
-class Group:
-    head: Node
-    byline: tuple[str, ...] = ()
-    matches: list[Node] = field(default_factory=list)
 
 
 @blueprint.get("/search")
 def results() -> Response:
-    text, page = request.args.get("q", ""), arguments.page_number()
-    wanted, limit = page * _GROUPS_A_PAGE, min(MOST_HITS, page * _HITS_AT_ONCE)
-    while True:
-        listing = view().finder.search(text, facets.chosen(), limit)
-        groups = _grouped(listing.hits)
-        if len(groups) > wanted or limit >= min(listing.total, MOST_HITS):
-            break
-        limit = min(MOST_HITS, limit * 4)
-    shown, more = groups[wanted - _GROUPS_A_PAGE : wanted], len(groups) > wanted
-    cards().fetch(node for group in shown for node in (group.head, *group.matches[:_MATCHES_SHOWN]))
-    found = [(cards()[g.head], g, [cards()[n] for n in g.matches[:_MATCHES_SHOWN]]) for g in shown]
-    is_cut = not more and listing.total > MOST_HITS
-    if negotiation.prefers_json():
+    text, page, filters = request.args.get("q", ""), arguments.page_number(), facets.chosen()
+    find = partial(view().finder.search, text, filters)
+    if (format := negotiation.list_format("json", "csv")) == "csv":
+        return hits.as_csv("search", find, _HITS_A_PAGE)
+    listing = find(_HITS_A_PAGE, (page - 1) * _HITS_A_PAGE)
+    named = view().finder.people(text, _PEOPLE_SHOWN) if page == 1 and not filters else []
+    mentioned = [node for hit in listing.hits for node in (hit.node, *hit.matches[:_MATCHES_SHOWN])]
+    cards().fetch(map(ntriples.node, mentioned + [hit.node for hit in named]))
+    found = [
+        (card, hit, list(map(cards().of, hit.matches[:_MATCHES_SHOWN])))
+        for card, hit in hits.with_cards(listing.hits)
+    ]
+    people, more = hits.with_cards(named), listing.total > page * _HITS_A_PAGE
+    if format == "json":
+        records = [
+            {**hits.record(card), "creators": hit.byline, "matches": [*map(hits.record, matches)]}
+            for card, hit, matches in found
+        ]
         return jsonify(
             query=text,
             total=listing.total,
             more=more,
-            cut_off=is_cut,
-            results=[_record(*result) for result in found],
+            cut_off=False,
+            results=records,
+            people=[hits.record(card) for card, _ in people],
             facets=listing.facets,
         )
     return make_response(
@@ -57,39 +52,18 @@ def results() -> Response:
             text=text,
             total=listing.total,
             results=found,
+            people=people,
             facets=facets.shown(listing),
             page=page,
             more=more,
-            is_cut=is_cut,
         )
     )
 
 
-def _record(card: Card, group: Group, matches: list[Card]) -> dict[str, object]:
-    listed = list(map(facets.record, matches))
-    return {**facets.record(card), "creators": group.byline, "matches": listed}
-
-
-def _grouped(hits: list[Hit]) -> list[Group]:
-    """In the order of each group's best hit. A resource with no work stands by itself."""
-    nodes = [ntriples.node(hit.node) for hit in hits]
-    works = defaultdict(list)
-    for row in view().rows("nearest-works", 20 * len(nodes), resource=nodes) if nodes else ():
-        works[row["resource"]].append(row["work"])
-    groups: dict[Node, Group] = {}
-    for node, hit in zip(nodes, hits, strict=True):
-        for head in [node] if node in works[node] else sorted(works[node], key=str)[:3] or [node]:
-            group = groups.setdefault(head, Group(head))
-            if head == node:
-                group.byline = hit.byline
-            else:
-                group.matches.append(node)
-    return list(groups.values())
-
-
 @blueprint.get("/search/suggestions")
 def suggestions() -> Response:
-    hits = view().finder.search(request.args.get("q", ""), {}, 2 * _SUGGESTIONS, facets=False).hits
-    nodes = [ntriples.node(hit.node) for hit in hits]
-    cards().fetch(nodes)
-    return jsonify(list(dict.fromkeys(cards()[node].label for node in nodes))[:_SUGGESTIONS])
+    kind = request.args.get("kind") or "resource"
+    if kind not in examples.KINDS:
+        abort(400, f"The parameter 'kind' must be one of {', '.join(examples.KINDS)}.")
+    found = examples.found(kind, request.args.get("q", ""), 2 * _SUGGESTIONS)
+    return jsonify(list(dict.fromkeys(card.label for card in found))[:_SUGGESTIONS])

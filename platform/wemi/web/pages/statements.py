@@ -96,6 +96,17 @@ def in_reading_order(groups: list[Group], cards: Cards) -> None:
             in_reading_order(value.nested, cards)
 
 
+def drop_go_betweens(section: Section, cards: Cards) -> None:
+    """Keep only the values that search would find."""
+    for group in section.groups:
+        named = [
+            v for v in group.values if cards[v.term].description.sources or cards[v.term].levels
+        ]
+        section.more = section.more or len(named) < len(group.values)
+        group.values = named
+    section.groups = [group for group in section.groups if group.values]
+
+
 def _is_inferred(row: Row) -> bool:
     return "inferred" in row and row["inferred"].value in ("true", "1")
 

@@ -4,7 +4,7 @@ import io
 
 from flask import Blueprint, Response, abort, make_response, render_template, request
 
-from wemi.web import arguments
+from wemi.web import arguments, negotiation
 from wemi.web.site import site, view
 
 blueprint = Blueprint("validation", __name__)
@@ -19,7 +19,8 @@ _MEDIA_TYPES = {"json": "application/json", "turtle": "text/turtle"}
 def show() -> Response:
     from wemi.validation import rendering
 
-    report, format = site().catalogue.saved_report(), request.args.get("format", "")
+    format = negotiation.list_format(*_MEDIA_TYPES) if request.args.get("format") else "html"
+    report = site().catalogue.saved_report()
     if format in _MEDIA_TYPES:
         if report is None:
             abort(404, "There is no report yet.")

@@ -1,0 +1,137 @@
+"""Keep a draft's descriptions, search index and counts in step with its catalogue."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from itertools import islice
+
+from wemi import ntriples
+from wemi.bundled_files import term
+from wemi.description import census, describing, graph, text
+from wemi.description.describing import Batch
+from wemi.description.facts import FactSource, Neighbourhood
+from wemi.description.reading import Reader
+from wemi.description.record import Description
+from wemi.description.spool import FactSpool
+from wemi.description.stored_facts import StoredFacts
+from wemi.inference.maintenance import Observer
+from wemi.inference.schema import Schema
+from wemi.ntriples import Triple
+from wemi.progress import Progress
+from wemi.search import entries, indexing
+from wemi.search.entries import Entry
+from wemi.sparql.engine import EmbeddedEngine
+from wemi.store.database import Database
+from wemi.store.snapshot import SEARCH, Draft
+
+_ENDEAVOR = str(term("w:Endeavor"))
+_ALWAYS_IN_PLACE = 20_000
+# Records are long, so fewer of these fit in memory than of the catalogue's triples.
+_TRIPLES_A_BATCH = 200_000
+_AGENTS_A_BATCH = 2000
+# Someone with more works than this ranks no higher in a search.
+_MOST_WORKS_COUNTED = 100
+
+
+class Redescriber:
+    def __init__(self, draft: Draft, progress: Progress) -> None:
+        self._draft, self._progress = draft, progress
+        self._spool: FactSpool | None = None
+        self.schema = Schema()
+
+    def observe_stream(self) -> Observer:
+        """While the whole catalogue streams into the store, its facts can be had for little."""
+        self._spool = FactSpool(self._draft.path)
+        return self._spool.add
+
+    def discard_stream(self) -> None:
+        if self._spool:
+            self._spool.close()
+        self._spool = None
+
+    def finish(self, touched: list[Triple] | None) -> None:
+        """`touched` are the triples that came or went; None means too many to list."""
+        draft = self._draft
+        stored = StoredFacts(EmbeddedEngine(draft), self._makes_endeavor)
+        most = max(_ALWAYS_IN_PLACE, draft.manifest.asserted // 50)
+        stale = None if touched is None else stored.affected_by(touched, most)
+        if stale is None or draft.descriptions is None or not (draft.path / SEARCH).exists():
+            self._describe_everything(self._spool or self._read_back())
+        else:
+            self._describe_again(stored, stale, draft.descriptions)
+        self.discard_stream()
+
+    def _makes_endeavor(self, predicate: str) -> bool:
+        return _ENDEAVOR in self.schema.rule(predicate).object_classes
+
+    def _read_back(self) -> FactSpool:
+        observer, data = self.observe_stream(), self._draft.data
+        for source in data.graphs():
+            for piece in data.texts(source):
+                triples = ntriples.split(piece)
+                observer(source, triples, self.schema.all_consequences(triples))
+        assert self._spool
+        return self._spool
+
+    def _describe_everything(self, spool: FactSpool) -> None:
+        draft, works, done = self._draft, Counter[str](), 0
+        counts: census.Census = defaultdict(Counter)
+
+        def texts() -> Iterator[str]:
+            nonlocal done
+            for batch in describing.everything(spool):
+                yield graph.as_text(batch)
+                index.add(entries.for_batch(batch))
+                works.update(key for _, key in {(e, a.key) for e, _, a in batch.credits})
+                for source, found in census.of(batch.descriptions.values()).items():
+                    counts[source].update(found)
+                done += len(batch.descriptions)
+                self._progress(f"Describing and indexing: {done:,} resources")
+                batch.release()
+
+        with indexing.writing(draft.path / SEARCH, afresh=True) as index:
+            database = draft.empty_descriptions()
+            database.insert_bulk(texts(), _TRIPLES_A_BATCH)
+            draft.start_compacting(database)
+            index.add(_people(spool, works))
+        draft.ledger.replace_counts("resource", counts)
+
+    def _describe_again(self, source: FactSource, stale: set[str], database: Database) -> None:
+        batch = Batch(source, stale)
+        nodes = [node for node in batch.nodes if text.is_node(node)]
+        before = {triple for node in nodes for triple in database.match(node, None, None)}
+        after = set(ntriples.split(graph.as_text(batch)))
+        database.delete(before - after)
+        database.insert(after - before)
+
+        counts = census.of(batch.descriptions.values())
+        records = ((s, text.literal(o)[0]) for s, p, o in before if p == graph.RECORD)
+        for name, found in census.of(Description.from_json(*record) for record in records).items():
+            counts[name].subtract(found)
+        self._draft.ledger.add_to_counts("resource", counts)
+
+        agents = {o for _, p, o in before ^ after if p in graph.CREDITS}.union(nodes)
+        works = {agent: count for agent in agents if (count := _count_works(database, agent))}
+        with indexing.writing(self._draft.path / SEARCH, afresh=False) as index:
+            index.remove("id", nodes)
+            index.remove("person", agents)
+            index.add(entries.for_batch(batch))
+            index.add(_people(source, works))
+        batch.release()
+
+
+def _count_works(database: Database, agent: str) -> int:
+    pointing = islice(database.match(None, None, agent), 3 * _MOST_WORKS_COUNTED)
+    return len({s for s, p, _ in pointing if p in graph.CREDITS})
+
+
+def _people(source: FactSource, works: Mapping[str, int]) -> Iterator[Entry]:
+    remaining = iter(works)
+    while some := list(islice(remaining, _AGENTS_A_BATCH)):
+        around = Neighbourhood(source)
+        around.read(some)
+        around.read_go_betweens(some)
+        reader = Reader(around).agents
+        for node in some:
+            if (agent := reader.agent(node)).name and agent.key == node:
+                count = min(works[node], _MOST_WORKS_COUNTED)
+                yield entries.for_person(agent, reader.spellings(agent), count)

@@ -1,0 +1,115 @@
+"""From facts to finished descriptions, a group of joined resources at a time."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from functools import cached_property
+from itertools import islice
+
+from wemi.description import borrowing, facts, stacks
+from wemi.description.credits import credited
+from wemi.description.facts import FactSource, Neighbourhood
+from wemi.description.reading import Reader
+from wemi.description.record import Agent, Description
+from wemi.description.spool import FactSpool
+from wemi.description.stacks import Entity
+from wemi.description.text import is_node
+from wemi.store.ledger import is_built_in
+
+_SEEDS_A_BATCH = 4000
+# An anthology's copies count for each of its works, until that would take this many pairs.
+_MOST_PAIRS = 10_000
+_MOST_WORKS_ABOVE_A_WORK = 8
+
+
+class Batch:
+    """Some resources, with all that stack, sameAs and commonWork links join to them."""
+
+    def __init__(
+        self, source: FactSource, seeds: Iterable[str], joining: Collection[str] = facts.JOINING
+    ) -> None:
+        self.around = around = Neighbourhood(source)
+        self.nodes = around.joined_to(seeds, joining)
+        described = [node for node in self.nodes if facts.is_described(around[node])]
+        around.read_go_betweens(described)
+        self.reader = Reader(around)
+        self.entities = stacks.arranged(around, described)
+        borrowing.complete(self.reader, self.entities)
+        self.descriptions = {d.node: d for e in self.entities for d in self._of_members(e)}
+        self.listed = {
+            entity
+            for entity in self.entities
+            if any(facts.is_listed(around[member]) for member in entity.members)
+        }
+        linked = stacks.components(around, described, "common")
+        self.clusters = [members for members in linked if len(members) > 1]
+        self.heads = _heads([entity for entity in self.entities if entity in self.listed])
+
+    @cached_property
+    def credits(self) -> list[tuple[Entity, str, Agent]]:
+        return list(credited(self.entities, self.heads))
+
+    def release(self) -> None:
+        """Entities refer to each other, so without this only the cycle collector frees them."""
+        for entity in self.entities:
+            entity.below.clear()
+            entity.links.clear()
+
+    def _of_members(self, entity: Entity) -> Iterator[Description]:
+        for member in entity.members:
+            found = entity.description
+            if member != entity.node:
+                found = borrowing.filled_from(self.reader.own(member), found)
+            known = self.around[member]
+            if facts.is_listed(known):
+                found.sources = sorted({g for g in known.get("source", ()) if not is_built_in(g)})
+                found.is_orphan = bool(found.levels) and not ("above" in known or "below" in known)
+                if "Work" in found.levels and "titles" in found.borrowed:
+                    found.classes = sorted(filter(is_node, set(known.get("class", ()))))[:2]
+                found.lacks_work = not entity.has_work
+            yield found
+
+
+def _heads(entities: list[Entity]) -> dict[Entity, list[Entity]]:
+    """Each work, and the top of each stack that has none, with itself and what is below it."""
+    members: defaultdict[Entity, list[Entity]] = defaultdict(list)
+    handed_down: dict[Entity, list[Entity]] = {}
+    for entity in entities:
+        heads = list({h: None for upper in entity.above for h in handed_down.get(upper, ())})
+        most = (
+            _MOST_WORKS_ABOVE_A_WORK if entity.is_work else _MOST_PAIRS // (len(entity.below) + 1)
+        )
+        is_crowded = bool(entity.below) and len(heads) > max(1, most)
+        if entity.is_work or not heads or is_crowded:
+            heads.append(entity)
+        for head in heads:
+            members[head].append(entity)
+        if entity.below:
+            handed_down[entity] = [entity] if is_crowded else heads
+    return dict(members)
+
+
+def everything(spool: FactSpool) -> Iterator[Batch]:
+    # Those that a batch has reached, and that the list of seeds has yet to come to.
+    ahead: set[str] = set()
+
+    def seeds() -> Iterator[str]:
+        for seed in spool.seeds():
+            if seed in ahead:
+                ahead.remove(seed)
+            else:
+                yield seed
+
+    remaining = seeds()
+    while some := list(islice(remaining, _SEEDS_A_BATCH)):
+        batch = Batch(spool, some)
+        ahead |= batch.nodes.difference(some)
+        yield batch
+
+
+def labels(source: FactSource, nodes: Collection[str]) -> dict[str, Description]:
+    """What nodes say of themselves, with nothing borrowed."""
+    around = Neighbourhood(source)
+    around.read(nodes)
+    around.read_go_betweens(nodes)
+    reader = Reader(around)
+    return {node: reader.label(node) for node in nodes}

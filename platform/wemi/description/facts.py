@@ -1,0 +1,143 @@
+"""The catalogue's triples that descriptions rest on, grouped by the node that they tell of.
+
+The alignments put each model's terms below these, so no model's own term appears here.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from typing import Protocol
+
+from wemi.bundled_files import term
+from wemi.description.text import is_node
+from wemi.levels import LEVELS
+from wemi.ntriples import TYPE, Triple
+
+# For each aspect, its values in N-Triples form. They may repeat.
+Facts = dict[str, list[str]]
+
+# These can lead to a go-between node, whose own facts then count.
+FOLLOWED = frozenset(
+    "title preferredTitle otherTitle subtitle partNumber partName name text standsFor creator "
+    "contributor publisher publication carriedOutBy role date otherDate language editionStatement "
+    "format identifier holder location shelfmark classification address otherAddress "
+    "namedAfter".split()
+)
+_PLAIN = "nonSortingLength givenName familyName code codeEnding reservation keyword".split()
+_UPWARD = ("w:expresses", "w:manifests", "w:instantiates")
+_BOTH_WAYS = {"owl:sameAs": "same", "w:commonWork": "common"}
+_FROM_SUBJECT = {
+    **{f"wemi:{name}": name for name in (*FOLLOWED, *_PLAIN, "describes", "translationOf")},
+    **{f"edm:{name}": name for name in ("occurredAt", "hasType", "incorporates")},
+    **{"dct:hasPart": "hasPart", "dc:description": "note"},
+    **dict.fromkeys(_UPWARD, "above"),
+    **_BOTH_WAYS,
+}
+_FROM_OBJECT = {
+    **{f"wemi:{name}": f"{name}In" for name in ("created", "realised", "produced", "published")},
+    **{"wemi:describes": "record", "wemi:translationOf": "translation"},
+    **dict.fromkeys(_UPWARD, "below"),
+    **_BOTH_WAYS,
+}
+_MARKERS = (
+    "OtherTitle Person PrimaryContribution OtherProvision Identifier Shelfmark File "
+    "CreatorRole PublisherRole HolderRole ShelfmarkRole"
+).split()
+
+SUBJECT_ASPECTS = {str(term(name)): aspect for name, aspect in _FROM_SUBJECT.items()}
+OBJECT_ASPECTS = {str(term(name)): aspect for name, aspect in _FROM_OBJECT.items()}
+CLASS_MARKS = {
+    **{str(term(f"w:{name}")): name for name in (*LEVELS, "Endeavor")},
+    **{str(term(f"wemi:{name}")): name for name in _MARKERS},
+}
+EVENTS = ("createdIn", "realisedIn", "producedIn", "publishedIn")
+# Resources that these join are described together.
+JOINING = ("above", "below", "same", "common")
+_LEADING = FOLLOWED | {"occurredAt", "hasType", "incorporates", "record", "same", *EVENTS}
+_LINKS = frozenset({*JOINING, "translationOf", "translation"})
+_DEEPEST = 4
+_LONGEST_NOTE = 300
+
+
+class FactSource(Protocol):
+    def facts_of(self, nodes: Collection[str]) -> dict[str, Facts]: ...
+
+
+def grouped(triples: Iterable[Triple]) -> defaultdict[str, Facts]:
+    found: defaultdict[str, Facts] = defaultdict(dict)
+    for s, p, o in triples:
+        if p == TYPE:
+            if o in CLASS_MARKS:
+                found[s].setdefault("is", []).append(CLASS_MARKS[o])
+            continue
+        if aspect := SUBJECT_ASPECTS.get(p):
+            if aspect == "note" and len(o) > _LONGEST_NOTE:
+                continue
+            if aspect not in ("above", "same") or is_node(o):
+                found[s].setdefault(aspect, []).append(o)
+        # Two resources whose common work is the same string are in one cluster.
+        if (aspect := OBJECT_ASPECTS.get(p)) and (is_node(o) or aspect == "common"):
+            found[o].setdefault(aspect, []).append(s)
+    return found
+
+
+def is_listed(facts: Facts) -> bool:
+    """Whether search finds the node and reports count it: an endeavor, or anything with a title."""
+    return (
+        "Endeavor" in facts.get("is", ())
+        or "below" in facts
+        or "record" in facts
+        or ("title" in facts and "describes" not in facts)
+    )
+
+
+def is_described(facts: Facts) -> bool:
+    """Whether its description is stored. Any other node's is worked out when a page needs it."""
+    return is_listed(facts) or not _LINKS.isdisjoint(facts)
+
+
+def merge(into: Facts, more: Facts) -> None:
+    for aspect, values in more.items():
+        into.setdefault(aspect, []).extend(values)
+
+
+class Neighbourhood(dict[str, Facts]):
+    """The facts read so far. Any node can be looked up, but reading many at once costs less."""
+
+    def __init__(self, source: FactSource) -> None:
+        self._source = source
+
+    def __missing__(self, node: str) -> Facts:
+        self.read([node])
+        return self[node]
+
+    def read(self, nodes: Iterable[str]) -> None:
+        if wanted := {node for node in nodes if node not in self}:
+            found = self._source.facts_of(wanted)
+            self.update({node: found.get(node) or {} for node in wanted})
+
+    def joined_to(self, seeds: Iterable[str], aspects: Collection[str] = JOINING) -> set[str]:
+        reached = frontier = set(seeds)
+        while frontier:
+            self.read(frontier)
+            frontier = {
+                other
+                for node in frontier
+                for aspect, values in self[node].items()
+                if aspect in aspects
+                for other in values
+                if other not in reached
+            }
+            reached |= frontier
+        return reached
+
+    def read_go_betweens(self, nodes: Collection[str]) -> None:
+        events: set[str] = set()
+        for _ in range(_DEEPEST):
+            following = set()
+            for node in nodes:
+                for aspect, values in self[node].items():
+                    if aspect in _LEADING or (aspect == "hasPart" and node in events):
+                        following.update([v for v in values if v not in self and is_node(v)])
+                        if aspect in EVENTS:
+                            events.update(values)
+            self.read(nodes := following)

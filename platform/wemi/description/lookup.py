@@ -1,0 +1,48 @@
+"""Descriptions for readers: the stored ones, or else worked out on the spot."""
+
+from collections.abc import Collection
+
+import pyoxigraph as ox
+
+from wemi import ntriples
+from wemi.description import describing, facts, graph, stored_facts, text
+from wemi.description.describing import Batch
+from wemi.description.record import Description
+from wemi.description.stored_facts import StoredFacts
+from wemi.errors import LimitError
+from wemi.sparql.engine import DESCRIPTIONS, Engine
+
+_LABELS_KEPT = 5000
+_MOST_ON_THE_SPOT = 50_000
+
+
+class Lookup:
+    def __init__(self, engine: Engine) -> None:
+        self._engine, self._facts = engine, StoredFacts(engine)
+        # Every page needs those of the same properties and classes.
+        self._labels: dict[str, Description] = {}
+
+    def descriptions(self, nodes: Collection[str]) -> dict[str, Description]:
+        labels = self._labels
+        found = {node: labels[node] for node in nodes if node in labels}
+        wanted = [node for node in nodes if node not in found]
+        if wanted and self._engine.has_descriptions:
+            for node, record in stored_facts.rows(self._engine, "records", wanted, DESCRIPTIONS):
+                found[node] = Description.from_json(node, text.literal(record)[0])
+        elif wanted:
+            described = Batch(self._facts, wanted).descriptions
+            found |= {node: described[node] for node in wanted if node in described}
+        if rest := [node for node in wanted if node not in found]:
+            found |= (fresh := describing.labels(self._facts, rest))
+            self._labels = (labels if len(labels) < _LABELS_KEPT else {}) | fresh
+        return found
+
+    def graph_around(self, nodes: Collection[str]) -> ox.Store:
+        """For a store without descriptions: all of them that a query about the nodes can reach."""
+        seeds = self._facts.depending_on(nodes, _MOST_ON_THE_SPOT)
+        if seeds is None:
+            raise LimitError("This needs stored descriptions. Upgrade or publish the store again.")
+        batch = Batch(self._facts, seeds, (*facts.JOINING, "translationOf", "translation"))
+        store = ox.Store()
+        store.extend(ntriples.quads(graph.as_text(batch)))
+        return store

@@ -1,0 +1,90 @@
+"""The facts about a few nodes, asked of a store in SPARQL."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import cache
+from itertools import islice
+from typing import Any
+
+import pyoxigraph as ox
+
+from wemi import ntriples
+from wemi.bundled_files import internal_query
+from wemi.description import facts
+from wemi.description.facts import Facts
+from wemi.description.text import is_node
+from wemi.ntriples import TYPE, Triple
+from wemi.sparql.binding import Template
+from wemi.sparql.engine import WHOLE_STORE, Dataset, Engine
+
+_NODES_A_QUERY = 500
+# A change to a node can show in those that lead to it in one of these ways.
+_DEPENDING = facts.FOLLOWED | {"occurredAt", "hasType", "incorporates", "hasPart", "same"}
+_KEYWORD = next(p for p, aspect in facts.SUBJECT_ASPECTS.items() if aspect == "keyword")
+
+
+@cache
+def _template(name: str) -> Template:
+    return Template(internal_query(f"description/{name}"), ["_node"], sort=False)
+
+
+def rows(
+    engine: Engine, name: str, nodes: Iterable[str], dataset: Dataset = WHOLE_STORE
+) -> Iterator[list[str]]:
+    """The rows of an internal query for each of the nodes, with terms as text."""
+    by_kind: tuple[list[Any], list[Any]] = ([], [])
+    for node in nodes:
+        is_bare = node[0] not in '<_"'
+        by_kind[is_node(node)].append(_bare(node) if is_bare else ntriples.term(node))
+    for terms in map(iter, by_kind):
+        while batch := list(islice(terms, _NODES_A_QUERY)):
+            text = _template(name).bind({"_node": list(map(engine.spelled, batch))})
+            found: Any = engine.execute(text, dataset)
+            table = found.serialize(format=ox.QueryResultsFormat.TSV).decode()
+            yield from (line.split("\t") for line in table.split("\n")[1:-1])
+
+
+def _bare(number: str) -> Any:
+    return next(ox.parse(f"<a:s> <a:p> {number} .", ox.RdfFormat.TURTLE)).object
+
+
+class StoredFacts:
+    """`makes_endeavor` tells whether a property puts its objects in the stack. Only with it do
+    the facts include sources and classes, which a page does not need."""
+
+    def __init__(self, engine: Engine, makes_endeavor: Callable[[str], bool] | None = None) -> None:
+        self._engine, self._makes_endeavor = engine, makes_endeavor
+
+    def facts_of(self, nodes: Collection[str]) -> dict[str, Facts]:
+        triples: Any = rows(self._engine, "facts", nodes)
+        found = facts.grouped(triples)
+        if self._makes_endeavor:
+            listed = [node for node in nodes if facts.is_listed(found[node]) and is_node(node)]
+            for node, graph, kind, inward in rows(self._engine, "sources", listed):
+                if kind:
+                    found[node].setdefault("class", []).append(kind)
+                elif not inward or self._makes_endeavor(inward):
+                    found[node].setdefault("source", []).append(graph)
+        return found
+
+    def affected_by(self, touched: Collection[Triple], most: int) -> set[str] | None:
+        """The nodes whose own facts may read differently. None if that is too many, or any."""
+        if any(p == _KEYWORD for _, p, _ in touched):
+            return None
+        reached = {end for s, _, o in touched for end in (s, o) if is_node(end)}
+        changed = facts.grouped(touched).keys()
+        return self.depending_on(changed, most, reached - {o for _, p, o in touched if p == TYPE})
+
+    def depending_on(
+        self, nodes: Iterable[str], most: int, besides: Collection[str] = ()
+    ) -> set[str] | None:
+        reached = frontier = set(nodes)
+        while frontier:
+            frontier, asked = set(), frontier
+            for other, link, is_onward in rows(self._engine, "dependents", asked):
+                if is_onward or facts.SUBJECT_ASPECTS.get(link) in _DEPENDING:
+                    if other not in reached and is_node(other):
+                        frontier.add(other)
+                    if len(reached) + len(frontier) > most:
+                        return None
+            reached |= frontier
+        return reached.union(besides)

@@ -1,0 +1,116 @@
+"""Turn cataloguers' strings into plain titles, names and years."""
+
+import re
+from functools import lru_cache
+from typing import Any
+from urllib.parse import unquote
+
+from wemi import ntriples
+from wemi.description.record import Title
+
+_LONGEST = 1000
+# MARC 21 brackets an article with control characters, and German catalogues with << >> or ¬ ¬.
+_NON_SORTING = re.compile(
+    "[\x88\x98]([^\x89\x9c]*)[\x89\x9c]|<<(?=\\S)([^<>]{1,20})>>|¬(?=\\w)([^¬]{1,12})¬"
+)
+_CONTROLS = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x84\x86-\x9f]")
+# An ellipsis, an initial or an abbreviation keeps its full stop.
+_KEEPS_STOP = re.compile(
+    r"(\.\.|(^|[\s.-])[^\W\d_][\u0300-\u036f]?|\.[^\W\d_]{1,2}"
+    r"|\b(?i:aufl|ausg|bros|co|corp|dept|dr|[eé]ds?|etc|impr|inc|jr|ltd|mrs?|posth|pub|rev|sr|st)"
+    r")\.$"
+)
+_ISO_DATE = re.compile(r"(-?\d{4})(-\d\d(-\d\d)?)?(T\d.*|Z|[+-]\d\d:\d\d)?")
+_YEAR = re.compile(r"(?<!\d)(?:1\d{3}|20\d\d|0[1-9]\d\d)(?=(?:[01]\d[0-3]\d)?(?!\d))")
+_CORRECTED_YEAR = re.compile(r"\d\S* ?\[(?:i\. ?e\.,? ?)?(1\d{3}|20\d\d)(?!\d)")
+_BEFORE_ERA = re.compile(r"(?<!\d)(\d{1,4})\D{0,8}?\bB\.? ?C\b")
+_OPAQUE = re.compile(r"[\da-f]{8}(-?[\da-f]{4}){3}|^[\d\W]*$", re.I)
+_WORDS = re.compile(r"[^\W\d_]{2,}([_ ,.'-]+[^\W\d_]+)+|[A-Z][a-z]{2,}")
+
+
+def is_node(cell: str) -> bool:
+    return cell[0] in "<_" and cell[1] != "<"
+
+
+def literal(cell: str) -> tuple[str, str]:
+    """A literal's text and language. TSV writes numbers and booleans bare."""
+    if cell[0] != '"':
+        return ("" if cell[0] == "<" else cell), ""
+    end = cell.rindex('"')
+    language = cell[end + 2 :].partition("--")[0] if cell[end + 1 : end + 2] == "@" else ""
+    if "\\" not in cell:
+        return cell[1:end], language
+    value: Any = ntriples.term(cell)
+    return value.value, language
+
+
+def tidy(text: str) -> str:
+    if not text.isprintable():
+        text = _CONTROLS.sub("", text)
+    return " ".join(text[:_LONGEST].split())
+
+
+def unpunctuated(text: str) -> str:
+    """Without the ISBD mark that leads to the next part of a record."""
+    if not text or text[-1].isalnum() or text.startswith(("http://", "https://")):
+        return text
+    bare = text.rstrip(" /:;=,")
+    if bare.endswith(".") and not _KEEPS_STOP.search(bare[-12:]):
+        bare = bare[:-1].rstrip(" /:;=,")
+    return bare or text
+
+
+def title(text: str, language: str = "") -> Title:
+    skipped = 0
+    if "<<" in text or "¬" in text or not text.isprintable():
+        if leading := _NON_SORTING.match(text.lstrip()):
+            skipped = len(tidy(leading[leading.lastindex or 0]))
+        text = _NON_SORTING.sub(lambda found: found[found.lastindex or 0], text)
+    text = unpunctuated(tidy(text))
+    return Title(text, language, skipped if skipped < len(text) else 0)
+
+
+@lru_cache(maxsize=1 << 14)
+def dated(text: str) -> tuple[int | None, str]:
+    """The year that a date falls in, and the date as a reader should see it."""
+    text = tidy(text)
+    if (iso := _ISO_DATE.fullmatch(text)) and int(iso[1]) < 2100:
+        year = int(iso[1])
+        # The first moment of a year is how a time-span gives the year alone.
+        is_exact = year >= 1000 and "-01-01T00:00:00" not in text
+        return year or None, str(year) + (iso[2] or "") * is_exact
+    text = unpunctuated(text)[:40]
+    if early := _BEFORE_ERA.search(text):
+        return -int(early[1]) or None, text
+    if corrected := _CORRECTED_YEAR.search(text):
+        return int(corrected[1]), text
+    found = _YEAR.search(text) or re.fullmatch(r"[1-9]\d\d", text)
+    if found and text.isdecimal():
+        text = found[0]
+    return (int(found[0]) if found else None), text if re.search(r"\d", text) else ""
+
+
+def local_name(iri: str) -> str:
+    return unquote(re.split("[/#]", iri.rstrip("/#"))[-1].rpartition(":")[2] or iri)
+
+
+def is_opaque(name: str) -> bool:
+    """A UUID or a bare number tells a reader nothing."""
+    return bool(_OPAQUE.search(name))
+
+
+def words_in(iri: str) -> str:
+    """The name that an IRI spells out, as in .../albertus_seba/1. Empty where it is a code."""
+    name = local_name(re.sub(r"/\d{1,2}$", "", iri))
+    if not _WORDS.fullmatch(name) or not re.search("[aeiouy]", name) or is_opaque(name):
+        return ""
+    name = name.replace("_", " ")
+    return name.replace("-", " ").title() if name.islower() else name
+
+
+def hint_in(iri: str) -> str:
+    """For an IRI that ends in a number or a UUID: what kind of thing its path says it is."""
+    *before, last = re.split("[/#:]+", iri.rstrip("/#"))
+    kind = next((unquote(part) for part in reversed(before) if not is_opaque(part)), "")
+    kind = kind.replace("_", " ")
+    return f"Unnamed {kind}".strip() if len(last) > 30 else f"{kind} {unquote(last)}".strip()

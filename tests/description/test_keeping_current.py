@@ -1,0 +1,96 @@
+import shutil
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from support.rdf import EX, PREFIXES, text_rows
+from wemi import Catalogue
+from wemi.catalogue.writer import Writer
+from wemi.store.snapshot import SEARCH
+
+LINKS = (
+    "w:expresses w:expresses w:manifests w:manifests w:instantiates w:commonWork owl:sameAs "
+    "bf:translationOf dct:creator dct:publisher bf:title bf:agent bf:contribution bf:heldBy "
+    "bf:provisionActivity lrmoo:R17_created lrmoo:R24_created crm:P14_carried_out_by "
+    "crm:P9_consists_of crm:P4_has_time-span crm:P1_is_identified_by lrmoo:R10_has_member "
+    "crm:P165_incorporates ore:proxyFor bf:role dct:language"
+)
+TEXTS = "dct:title rdfs:label rdf:value dct:language dct:date bf:subtitle dct:creator w:commonWork"
+CLASSES = "w:Work w:Item bf:VariantTitle crm:E42_Identifier foaf:Person"
+
+nodes = st.sampled_from([f":{name}" for name in "abcdefghi"])
+statements = st.one_of(
+    st.tuples(nodes, st.just("a"), st.sampled_from(CLASSES.split())),
+    st.tuples(
+        nodes,
+        st.sampled_from(TEXTS.split()),
+        st.sampled_from(["'red'", "'green'@de", "'fr'", "'1900'", "1800", "'author'"]),
+    ),
+    *[st.tuples(nodes, st.sampled_from(LINKS.split()), nodes)] * 2,
+)
+
+
+def contents(catalogue):
+    view = catalogue.view()
+    finder = view.finder
+    listings = [finder.search(word, {}, 50) for word in ("red", "green", "fr")]
+    listings += [finder.works("title", {}, 50, 0), finder.clusters(50, 0)]
+    return (
+        set(view.snapshot.descriptions.match(None, None, None)),
+        [(len(found.hits), {k: sorted(v) for k, v in found.facets.items()}) for found in listings],
+        [sorted(found.hits) for found in listings[3:]],
+        sorted(finder.people(None, 50)),
+        catalogue.report(),
+    )
+
+
+def described_afresh(catalogue):
+    with catalogue.folder.write("rebuild", print) as draft:
+        shutil.rmtree(draft.path / SEARCH)
+        draft.manifest.built_with = "an earlier release"
+        Writer(draft, lambda _: None).install_built_ins()
+    return contents(catalogue)
+
+
+@settings(max_examples=12)
+@given(st.lists(statements, min_size=22, max_size=34, unique=True))
+def test_small_writes_give_what_a_rebuild_does(new_store, triples):
+    with Catalogue(new_store()) as catalogue:
+        for verb, part in [
+            ("INSERT", triples[5:]),
+            ("INSERT", triples[:2]),
+            ("INSERT", triples[2:5]),
+            ("DELETE", triples[-3:]),
+        ]:
+            catalogue.update(f"{PREFIXES} {verb} DATA {{ {' . '.join(map(' '.join, part))} }}")
+        assert contents(catalogue) == described_afresh(catalogue)
+
+
+def test_a_change_reaches_all_that_shows_it(catalogue, load):
+    def summary():
+        (row,) = text_rows(catalogue.query("summary-of-resource", resource=EX + "copy"))
+        return row["title"], row["creator"]
+
+    load(":copy w:instantiates [ w:manifests [ w:expresses :work ] ] .", "holdings.ttl")
+    load(":work dct:title 'Tale' ; dct:creator :p1 .", "works.ttl")
+    names = load(":p1 rdfs:label 'Rook' .", "names.ttl")
+    assert summary() == ("Tale", "Rook")
+    catalogue.unload(*names.graphs)
+    assert summary() == ("Tale", None)
+    catalogue.rollback()
+    assert summary() == ("Tale", "Rook")
+
+
+def test_a_large_load_is_described_from_the_stream_as_small_ones_are(catalogue, load):
+    """Each work's statements are far apart, and so come in different pieces and batches."""
+    count = 4200
+    load(
+        "".join(f":m{n} w:manifests :w{n} .\n" for n in range(count))
+        + "".join(f":w{n} a w:Work ; dct:title 'Tale {n}' .\n" for n in reversed(range(count)))
+    )
+    (report,) = catalogue.report()
+    assert (report.resources, report.described["title"]) == (2 * count, 2 * count)
+    load(":w7 dct:creator 'Rook' .", "more.ttl")
+    (row,) = text_rows(catalogue.query("summary-of-resource", resource=EX + "m7"))
+    assert (row["title"], row["creator"]) == ("Tale 7", "Rook")
+    assert catalogue.report("data.ttl")[0].described["creator"] == 2

@@ -1,0 +1,106 @@
+"""Stores and publications that a released commit really wrote."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from support.needs import ROOT, missing, program
+from support.rdf import EX, PREFIXES, declared, exported, text_rows
+from wemi import Catalogue, WemiError
+from wemi.settings import Settings
+
+FORMAT_1 = "a0377c0"
+RECORDS = """
+:work a bf:Work ; bf:title [ bf:mainTitle 'Tale /' ] ; bf:contribution [ bf:agent :rook ] ; :pages '007'^^xsd:int .
+:rook rdfs:label 'Rook' . :german bf:translationOf :work ; bf:language 'ger' .
+[] bf:instanceOf :german ; bf:copyrightDate 'c1960' ; bf:title [ bf:mainTitle 'Märchen' ] ; bf:hasItem :copy .
+:copy bf:heldBy [ rdfs:label 'Town' ] .
+"""
+COPY = {"item": "copy", "title": "Märchen", "language": "de", "year": "1960", "holder": "Town"}
+
+
+@pytest.fixture(scope="module")
+def release(tmp_path_factory):
+    """Runs the released command."""
+    folder = tmp_path_factory.mktemp("release")
+    command = [program("git"), "-C", ROOT, "archive", "--output", folder / "all.tar", FORMAT_1]
+    if subprocess.run(command, capture_output=True).returncode:
+        missing(f"The commit {FORMAT_1}")
+    shutil.unpack_archive(folder / "all.tar", folder, filter="data")
+
+    def release(store, *arguments):
+        command = [sys.executable, "-m", "wemi", "--store", store, *arguments]
+        environment = os.environ | {"PYTHONPATH": str(folder / "platform")}
+        return subprocess.run(command, env=environment, capture_output=True, check=True).stdout
+
+    return release
+
+
+@pytest.fixture(scope="module")
+def written(release, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("written")
+    (folder / "records.ttl").write_text(PREFIXES + declared() + RECORDS)
+    (folder / "more.ttl").write_text(PREFIXES + ":poem a w:Work ; dct:title 'Poem' .")
+    for name in ("records.ttl", "more.ttl"):
+        release(folder / "store", "load", folder / name)
+    assert not list(folder.glob("store/snapshots/*/descriptions"))
+    return folder / "store"
+
+
+@pytest.fixture
+def old_store(written, tmp_path):
+    return shutil.copytree(written, tmp_path / "store")
+
+
+def answers_in_words(catalogue):
+    (row,) = text_rows(catalogue.query("copies-of-work", work=EX + "work"))
+    assert row.items() >= COPY.items()
+    (row,) = text_rows(catalogue.query("works-by-creator", creator=EX + "rook"))
+    assert row["title"] == "Tale"
+
+
+def test_a_store_opens_whole_and_gains_descriptions(release, old_store, client_for):
+    loaded = release(old_store, "export", "--format", "nquads")
+    with Catalogue(old_store) as catalogue:
+        answers_in_words(catalogue)
+        assert sorted(exported(catalogue).splitlines()) == sorted(loaded.splitlines())
+        assert [(r.name, r.levels["Work"], r.models) for r in catalogue.report()] == [
+            ("more.ttl", 1, ["OpenWEMI"]),
+            ("records.ttl", 2, ["BIBFRAME"]),
+        ]
+        client = client_for(old_store)
+        assert client.get("/search?q=maerchen+town&format=json").json["total"] == 1
+        assert "Town" in client.get(f"/resource?iri={EX}work").text
+
+        before_more = next(v for v in catalogue.history() if v.action == "load records.ttl")
+        catalogue.rollback(before_more.number)
+        answers_in_words(catalogue)
+        assert [report.name for report in catalogue.report()] == ["records.ttl"]
+
+
+def test_a_store_that_cannot_be_written_is_described_on_the_spot(old_store, client_for):
+    # Permissions do not stop root, and a lock that cannot be opened stops anyone.
+    (old_store / "lock").unlink()
+    (old_store / "lock").mkdir()
+    with Catalogue(old_store) as catalogue:
+        answers_in_words(catalogue)
+        with pytest.raises(WemiError, match="upgrades"):
+            catalogue.report()
+    client = client_for(old_store)
+    for path, text in {
+        f"/resource?iri={EX}work": "Town",
+        "/search?q=rook": "Tale",
+        "/works?language=German": "1 work",
+        "/sources": "records.ttl",
+        "/": "Poem",
+    }.items():
+        assert text in client.get(path).text, path
+
+
+def test_a_publication_is_described_on_the_spot(release, old_store, other_store, tmp_path):
+    release(old_store, "publish", url := other_store("oxigraph"))
+    with Catalogue.configured(Settings(str(tmp_path / "none"), backend=url)) as catalogue:
+        answers_in_words(catalogue)
