@@ -46,6 +46,7 @@ def compare(dataset: datasets.Dataset, folder: Path, vocabularies: list[Path]) -
             "Virtuoso": Client(virtuoso),
         }
         yield from measures.navigation(clients, dataset)
+        yield from measures.readable_copies(clients["wemi"], dataset)
         if dataset.works:
             yield from measures.own_sparql(clients, dataset)
         yield from measures.pages(clients["wemi"], dataset)

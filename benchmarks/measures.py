@@ -1,5 +1,6 @@
 """Each measure yields lines for the report. No time counts unless its answer was right."""
 
+import json
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
@@ -72,6 +73,21 @@ def navigation(clients: dict[str, Client], dataset: Dataset) -> Iterator[Line]:
         yield f"{name}, repeated, 8 clients, a second", rates
 
 
+def readable_copies(client: Client, dataset: Dataset) -> Iterator[Line]:
+    """The two queries take turns. With `offset`, neither request has been seen before."""
+    times = defaultdict(list)
+    for work, items in dataset.truth.get("items-of-work", {}).items():
+        for name in ("items-of-work", "copies-of-work"):
+            milliseconds, body = client.get(f"/queries/{name}?{urlencode({'work': work})}&offset=0")
+            found = json.loads(body)["results"]["bindings"]
+            is_readable = name == "items-of-work" or all("title" in row for row in found)
+            if sorted(row["item"]["value"] for row in found) != sorted(items) or not is_readable:
+                raise RuntimeError(f"Wrong answer to {name} for {work}")
+            times[name].append(milliseconds)
+    for name, taken in times.items():
+        yield f"{name}, in turn with its twin, ms", {"wemi": median(taken)}
+
+
 def own_sparql(clients: dict[str, Client], dataset: Dataset) -> Iterator[Line]:
     """No two requests are the same, so no cache helps."""
     forms = [Template(file.read_text()) for file in sorted((QUERIES / "mix").glob("*.rq"))]
@@ -110,6 +126,7 @@ def pages(client: Client, dataset: Dataset) -> Iterator[Line]:
         **{path: [f"{path}?"] * 15 for path in ("/", "/works", "/clusters", "/sources")},
     }
     if dataset.works:
+        kinds["a person"] = [page(f"{BASE}person{number}") for number in range(20)]
         kinds["the largest work"] = [page(BASE + "work0")] * 7
     for kind, paths in kinds.items():
         answers = [client.get(f"{path}&fresh={next(fresh)}", HTML) for path in paths]

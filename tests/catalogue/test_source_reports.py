@@ -3,7 +3,7 @@ import json
 import pytest
 
 from support.needs import shared
-from support.rdf import PREFIXES, declared
+from support.rdf import PREFIXES, declared, triples_of
 
 BF = "http://id.loc.gov/ontologies/bibframe/"
 SHELF = """
@@ -61,20 +61,17 @@ def test_slips_of_every_kind_get_a_suggestion(catalogue, load):
     ],
 )
 def test_no_published_term_is_called_a_slip(catalogue, load, file):
-    import pyoxigraph as ox
-
-    path = shared(f"vocabularies/{file}")
-    format = ox.RdfFormat.TURTLE if path.suffix == ".ttl" else ox.RdfFormat.RDF_XML
     kinds = {
-        (quad.subject, quad.object.value.endswith("Class"))
-        for quad in ox.parse(path=path, format=format, lenient=True)
-        if quad.predicate.value.endswith("#type")
-        and isinstance(quad.subject, ox.NamedNode)
-        and quad.object.value.endswith(("Class", "Property"))
+        (s, o.endswith("Class>"))
+        for s, p, o in triples_of(shared(f"vocabularies/{file}"))
+        if p.endswith("#type>") and s[0] == "<" and o.endswith(("Class>", "Property>"))
     }
     assert len(kinds) > 30
     load("".join(f":a a {t} .\n" if is_class else f":a {t} 1 .\n" for t, is_class in kinds))
-    assert catalogue.report()[0].slips == []
+    # FaBiO's own file has one.
+    assert {slip.iri for slip in catalogue.report()[0].slips} <= {
+        "http://purl.org/spar/fabio#Software"
+    }
 
 
 def test_holdings_of_works_from_another_source_need_no_advice(load):

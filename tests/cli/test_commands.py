@@ -13,7 +13,8 @@ BOOK = ":work a w:Work ; dct:title 'Tale\\u001b[2J' . :one w:instantiates :work 
 def test_load_ends_with_a_summary(run, write):
     result = run("load", write(BOOK))
     assert re.fullmatch(
-        r"Loaded 4 triples from 1 file in [\d.]+ s.\n  1 work, 0 expressions, 0 manifestations, 2 items\n",
+        r"Loaded 4 triples from 1 file in [\d.]+ s.\n  1 work, 0 expressions, 0 manifestations, 2 items\n"
+        r"  Models: OpenWEMI\n  With a title 100%, creator 0%, year 0%, language 0%\n",
         result.stdout,
     )
 

@@ -105,7 +105,7 @@ def test_a_version_in_another_language_is_a_translation(reader):
 
 
 def test_own_sparql_reads_the_descriptions_and_never_meets_them_otherwise(reader):
-    text = reader.library["copies-of-work"].filled_in({"work": EX + "work"})
+    text = reader.library["copies-of-work"].text.replace("?_work_iri", f"<{EX}work>")
     assert len(reader.query(text)) == 9
     assert not reader.query("ASK { { ?s desc:title ?o } UNION { GRAPH ?g { ?s desc:title ?o } } }")
     with pytest.raises(WemiError, match="kept apart"):

@@ -18,12 +18,13 @@ AT_FAULT = {
     "pcdm/tamu-fedora/decoded/rdf/item_container_files.rdf",
     "pcdm/tamu-fedora/decoded/rdf/item_container_files_entry.rdf",
 }
+NOT_RDF = ("as-saved", "README", "marc/", "spreadsheets/")
 
 
 def real_files():
     top = shared("data")
     names = (str(path.relative_to(top)) for path in sorted(top.rglob("*")) if path.is_file())
-    return [name for name in names if not name.startswith(("as-saved", "README"))]
+    return [name for name in names if not name.startswith(NOT_RDF) and not name.endswith(".tsv")]
 
 
 def test_every_file_is_read_or_has_a_real_fault():

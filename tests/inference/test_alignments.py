@@ -1,15 +1,12 @@
 import re
-from contextlib import closing
-from functools import cache
 
 import pyoxigraph as ox
 import pytest
 
 from support.needs import shared
-from support.rdf import EX, ask, column, declared
+from support.rdf import EX, ask, column, declared, triples_of
 from wemi.bundled_files import DATA, prefixes
 from wemi.catalogue.cards import Cards
-from wemi.formats.reader import Reader, ReadOptions
 
 PUBLISHED = {
     "frbr-core": "frbr-core-20050810.rdf",
@@ -37,6 +34,10 @@ EXCEPTIONS = {
     "ns/fr/frbr/frbroo/": "IFLA's namespace; each term is below the Erlangen term of its code",
     "Elements/w/(author|creator)$": "aliases that earlier releases of the Registry had",
     "/(P30105|P30106|P30107|P30111|P30137|P30169|P30182|P40028)$": "only labelled; no object form is among the files",
+    "/(P30107|P30133|P30154|P30001|editionStatement|designationOfEdition|uniformResourceLocator|carrierType)": "text alone, so no object form is among the files",
+    "lrmoo/R10_has_member": "in LRMoo's drafts, and in data made from them",
+    "U31_had_function_of_type": "in DOREMUS's earlier data",
+    "prismstandard.org|spar/pro/|2006/time#|vocab.getty.edu": "used beside the model, and not among the files",
     "rdvocab.info": "RDA's namespace before its Registry",
     r"Elements/[an]/|/(P20006|languageOfExpression)|P10256": "no object form is among the files",
     "ontologies/bflc/|mads/rdf": "the Library of Congress's extensions",
@@ -44,13 +45,6 @@ EXCEPTIONS = {
     "#(Work|ComplexWork|Expression|Manifestation|has_member|is_member_of|is_derivative_of)$": "newer than the ELI file",
     "purl.org/dc/|skos/core|ore/terms|^urn:wemi:built-in": "not the model's own",
 }
-
-
-@cache
-def triples_of(*paths):
-    with closing(Reader(ReadOptions())) as reader:
-        reader.read_paths(paths)
-        return [triple for part in reader.parts for triple in part.statements]
 
 
 def rda_form(iri):

@@ -20,6 +20,8 @@ RECORDS = """
 :copy bf:heldBy [ rdfs:label 'Town' ] .
 """
 COPY = {"item": "copy", "title": "Märchen", "language": "de", "year": "1960", "holder": "Town"}
+# Until it is rebuilt, a catalogue holds only what the alignments of its day inferred.
+KNOWN_THEN = ("item", "title", "language")
 
 
 @pytest.fixture(scope="module")
@@ -55,9 +57,9 @@ def old_store(written, tmp_path):
     return shutil.copytree(written, tmp_path / "store")
 
 
-def answers_in_words(catalogue):
+def answers_in_words(catalogue, columns=COPY):
     (row,) = text_rows(catalogue.query("copies-of-work", work=EX + "work"))
-    assert row.items() >= COPY.items()
+    assert {name: row[name] for name in columns} == {name: COPY[name] for name in columns}
     (row,) = text_rows(catalogue.query("works-by-creator", creator=EX + "rook"))
     assert row["title"] == "Tale"
 
@@ -86,12 +88,12 @@ def test_a_store_that_cannot_be_written_is_described_on_the_spot(old_store, clie
     (old_store / "lock").unlink()
     (old_store / "lock").mkdir()
     with Catalogue(old_store) as catalogue:
-        answers_in_words(catalogue)
+        answers_in_words(catalogue, KNOWN_THEN)
         with pytest.raises(WemiError, match="upgrades"):
             catalogue.report()
     client = client_for(old_store)
     for path, text in {
-        f"/resource?iri={EX}work": "Town",
+        f"/resource?iri={EX}work": "Märchen",
         "/search?q=rook": "Tale",
         "/works?language=German": "1 work",
         "/sources": "records.ttl",
@@ -103,4 +105,4 @@ def test_a_store_that_cannot_be_written_is_described_on_the_spot(old_store, clie
 def test_a_publication_is_described_on_the_spot(release, old_store, other_store, tmp_path):
     release(old_store, "publish", url := other_store("oxigraph"))
     with Catalogue.configured(Settings(str(tmp_path / "none"), backend=url)) as catalogue:
-        answers_in_words(catalogue)
+        answers_in_words(catalogue, KNOWN_THEN)

@@ -1,8 +1,11 @@
 import io
+from contextlib import closing
+from functools import cache
 
 import pyoxigraph as ox
 
 from wemi.bundled_files import prefixes
+from wemi.formats.reader import Reader, ReadOptions
 
 EX = "https://books.example/"
 W = "https://ns.dublincore.org/openwemi/"
@@ -55,3 +58,10 @@ def text_rows(rows):
 def declared():
     """Every prefix that the catalogue knows, for Turtle."""
     return "".join(f"PREFIX {name}: <{iri}>\n" for name, iri in prefixes().items())
+
+
+@cache
+def triples_of(*paths):
+    with closing(Reader(ReadOptions())) as reader:
+        reader.read_paths(paths)
+        return [triple for part in reader.parts for triple in part.statements]

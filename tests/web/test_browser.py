@@ -76,18 +76,45 @@ def test_from_a_search_down_to_a_copy_and_across_a_cluster(open_page, width, sch
         "First Folio, copy 1 (illustrative)",
         "Clusters",
         "Let It Be",
-        "Copies across the cluster",
     ]:
         with page.expect_navigation():
             page.get_by_role("link", name=link, exact=True).first.click()
         check(page)
-    expect(page.get_by_role("row")).to_have_count(3)
-    for link in ["Works", "Sources", "Vocabulary", "Validation", "Queries", "Every copy of a work"]:
+    expect(page.locator("#table tbody tr")).to_have_count(2)
+    for link in [
+        "Works",
+        "Sources",
+        "Vocabulary",
+        "Validation",
+        "Queries",
+        "Every copy of a work, and where it is held",
+    ]:
         with page.expect_navigation():
             page.get_by_role("link", name=link, exact=True).first.click()
         check(page)
+    page.get_by_role("combobox", name="work").fill("")
+    page.get_by_role("combobox", name="work").press_sequentially("macb")
+    expect(page.locator("main datalist option").first).to_have_attribute("value", "Macbeth")
+    page.get_by_role("combobox", name="work").fill("Hamlet")
     page.get_by_role("button", name="Run").click()
     expect(page.get_by_role("link", name="Prompt book")).to_be_visible()
+
+
+def test_on_a_phone_the_table_the_diagram_and_the_facets_are_within_reach(open_page):
+    phone = {"viewport": {"width": 375, "height": 700}}
+    page = open_page("/resource?iri=https://demo.wemi.example/hamlet/work", **phone)
+    work = page.locator(".diagram .box.current").bounding_box()
+    assert 0 <= work["x"] <= 375 - work["width"]
+    page.get_by_label("Year").select_option("1623")
+    page.get_by_role("button", name="Filter").click()
+    expect(page.locator("#table tbody tr")).to_have_count(2)
+    check(page)
+    page = open_page("/works", **phone)
+    expect(page.get_by_text("Narrow the list")).to_be_in_viewport()
+    page.get_by_text("Narrow the list").click()
+    page.get_by_role("link", name="William Shakespeare").click()
+    expect(page.get_by_text("Narrow the list: William Shakespeare")).to_be_visible()
+    check(page)
 
 
 def test_without_javascript_and_by_keyboard(open_page):
@@ -98,7 +125,7 @@ def test_without_javascript_and_by_keyboard(open_page):
     expect(copy).to_be_hidden()
     page.get_by_role("link", name="SPARQL", exact=True).press("Enter")
     page.get_by_role("button", name="Run").press("Enter")
-    expect(page.get_by_text("20 rows")).to_be_visible()
+    expect(page.get_by_role("cell", name="First Folio").first).to_be_visible()
 
 
 def test_the_editor_runs_examples_and_completes_the_catalogues_terms(open_page):

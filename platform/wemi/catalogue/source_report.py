@@ -154,10 +154,10 @@ class Reporter:
         classes: Counter[str],
     ) -> str:
         schema = self._schema
-        used = [name for name, _ in classes.most_common() if name[0] == "<"]
+        used = sorted((c for c in classes if c[0] == "<"), key=lambda c: (-classes[c], c))
         if counts[census.RESOURCES] and not counts[census.WITHOUT_WORK]:
             return "What it describes belongs to works from other sources."
-        strange = (plain(name) for name in (*used, *properties) if name not in schema.terms)
+        strange = (plain(name) for name in (*used, *sorted(properties)) if name not in schema.terms)
         familiar = next(filter(None, map(_FAMILIAR.fullmatch, strange)), None)
         if familiar and not any(levels.values()):
             return (

@@ -50,7 +50,7 @@ class KnownTerms:
             for start, model in self._models.items():
                 if iri.startswith(start, 1):
                     found[model] += count
-        return [model for model, _ in found.most_common()]
+        return sorted(found, key=lambda model: (-found[model], model))
 
     def unknown(self, properties: Counter[str], classes: Counter[str]) -> list[UnknownTerm]:
         """Likely slips first, then the commonest."""

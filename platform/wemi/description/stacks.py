@@ -8,6 +8,7 @@ from wemi.description.record import Description
 from wemi.description.text import is_node
 from wemi.levels import LEVELS
 
+_ACROSS = frozenset({"same", "common", "translationOf", "translation"})
 _MOST_PARENTS_COMPARED = 20
 
 
@@ -21,6 +22,7 @@ class Entity:
         "description",
         "has_work",
         "is_gathering",
+        "is_linked",
         "is_shared",
         "is_translation",
         "levels",
@@ -46,6 +48,8 @@ class Entity:
         # The first member of its common-work cluster.
         self.cluster = ""
         self.has_work = self.is_work
+        # Whether links other than the stack's lead to it or from it.
+        self.is_linked = False
         # An anthology or a bound volume gathers several. What is below one is shared as well.
         self.is_gathering = self.is_shared = self.is_translation = False
 
@@ -87,6 +91,7 @@ def arranged(around: Neighbourhood, nodes: Collection[str]) -> list[Entity]:
     for entity in entities:
         links = {(m, parent) for m in entity.members for parent in around[m].get("above", ())}
         entity.links = [(member, parent, entity_of[parent]) for member, parent in sorted(links)]
+        entity.is_linked = not all(_ACROSS.isdisjoint(around[m]) for m in entity.members)
         entity.above = list({upper: None for _, _, upper in entity.links})
     ordered = _top_down(entities)
     for entity in ordered:
@@ -172,6 +177,7 @@ def _mark_clusters(
         if "common" in around[node] and node not in seen:
             seen |= (group := around.joined_to([node], ["common", "same"]))
             members = {entity_of[member] for member in group if is_node(member)}
-            first = min(member.node for member in members)
+            # Walks pass through it, so it must not be an anthology while any member is not.
+            first = min(members, key=lambda member: (member.is_shared, member.node))
             for member in members if len(members) > 1 else ():
-                member.cluster = first
+                member.cluster = first.node

@@ -1,7 +1,7 @@
 """The facts about a few nodes, asked of a store in SPARQL."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator
-from functools import cache
+from functools import cache, lru_cache
 from itertools import islice
 from typing import Any
 
@@ -33,8 +33,7 @@ def rows(
     """The rows of an internal query for each of the nodes, with terms as text."""
     by_kind: tuple[list[Any], list[Any]] = ([], [])
     for node in nodes:
-        is_bare = node[0] not in '<_"'
-        by_kind[is_node(node)].append(_bare(node) if is_bare else ntriples.term(node))
+        by_kind[is_node(node)].append(ntriples.term(node))
     for terms in map(iter, by_kind):
         while batch := list(islice(terms, _NODES_A_QUERY)):
             text = _template(name).bind({"_node": list(map(engine.spelled, batch))})
@@ -43,8 +42,10 @@ def rows(
             yield from (line.split("\t") for line in table.split("\n")[1:-1])
 
 
-def _bare(number: str) -> Any:
-    return next(ox.parse(f"<a:s> <a:p> {number} .", ox.RdfFormat.TURTLE)).object
+@lru_cache(maxsize=4096)
+def _in_full(bare: str) -> str:
+    """TSV writes numbers and booleans as Turtle does."""
+    return str(next(ox.parse(f"<a:s> <a:p> {bare} .", ox.RdfFormat.TURTLE)).object)
 
 
 class StoredFacts:
@@ -55,8 +56,8 @@ class StoredFacts:
         self._engine, self._makes_endeavor = engine, makes_endeavor
 
     def facts_of(self, nodes: Collection[str]) -> dict[str, Facts]:
-        triples: Any = rows(self._engine, "facts", nodes)
-        found = facts.grouped(triples)
+        answer = rows(self._engine, "facts", nodes)
+        found = facts.grouped((s, p, o if o[0] in '<_"' else _in_full(o)) for s, p, o in answer)
         if self._makes_endeavor:
             listed = [node for node in nodes if facts.is_listed(found[node]) and is_node(node)]
             for node, graph, kind, inward in rows(self._engine, "sources", listed):

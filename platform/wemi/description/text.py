@@ -33,9 +33,9 @@ def is_node(cell: str) -> bool:
 
 
 def literal(cell: str) -> tuple[str, str]:
-    """A literal's text and language. TSV writes numbers and booleans bare."""
+    """A literal's text and language."""
     if cell[0] != '"':
-        return ("" if cell[0] == "<" else cell), ""
+        return "", ""
     end = cell.rindex('"')
     language = cell[end + 2 :].partition("--")[0] if cell[end + 1 : end + 2] == "@" else ""
     if "\\" not in cell:

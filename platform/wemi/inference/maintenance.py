@@ -82,7 +82,7 @@ def _schemas(data: Database, change: Change) -> tuple[Schema, Schema]:
 
     @cache
     def lookup(p: str, o: str | None) -> list[tuple[Triple, str]]:
-        return list(data.asserted(None, p, o))
+        return data.all_asserted(p, o)
 
     def stored(predicates: set[str], classes: set[str]) -> Iterator[tuple[Triple, str]]:
         patterns = [(p, None) for p in predicates] + [(TYPE, c) for c in classes]

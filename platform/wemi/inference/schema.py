@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import chain
 from typing import NamedTuple, TypeVar
 
@@ -59,6 +59,11 @@ class Schema:
         self.properties = frozenset(
             {*self._implied, *self._reading_iris, *(p for p, _ in self._ends), TYPE}
         )
+        self._with_more_to_say = {*self._reading_iris, *(p for p, _ in self._ends)}
+        for p, targets in self._implied.items():
+            self._with_more_to_say.update(q for q, _ in targets)
+            if p[0] != "<" or any(turned for _, turned in targets):
+                self._with_more_to_say.add(p)
         self.terms = frozenset(term for s, _, o in self.axioms for term in (s, o))
         # An axiom about rdf:type itself makes inferred types imply more, so one look-up is not
         # enough. Hardly any schema has one.
@@ -106,7 +111,7 @@ class Schema:
             axioms = {t for given in found for t in schema.consequences(given) if _is_axiom(t)}
             if axioms == schema.axioms:
                 return schema
-            schema = cls(axioms)
+            schema = _closed(frozenset(axioms))
             wanted_predicates, wanted_classes = schema.ways_to_state_axioms()
 
     def ways_to_state_axioms(self) -> tuple[set[str], set[str]]:
@@ -126,7 +131,15 @@ class Schema:
         return self._classes_above[start]
 
     def rule(self, predicate: str) -> Rule:
-        if predicate not in self._rules:
+        if predicate in self._rules:
+            return self._rules[predicate]
+        implied = self._implied.get(predicate, set())
+        if len(implied) == 1 and predicate not in self._with_more_to_say:
+            # Most properties only refine one other, whose rule is then worked out just once.
+            ((parent, _),) = implied
+            above = self.rule(parent)
+            self._rules[predicate] = above._replace(forward=above.forward | {predicate})
+        else:
             reached = _reach(
                 [(predicate, False)],
                 lambda at: [(q, at[1] != turn) for q, turn in self._implied.get(at[0], ())],
@@ -198,6 +211,12 @@ class Schema:
                 for turned, implied in ((False, rule.forward), (True, rule.backward)):
                     if TYPE in implied:
                         yield p, turned
+
+
+@lru_cache(maxsize=3)
+def _closed(axioms: frozenset[Triple]) -> Schema:
+    """A server's writes nearly all meet the same schema."""
+    return Schema(axioms)
 
 
 def _is_axiom(triple: Triple) -> bool:

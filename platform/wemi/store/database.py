@@ -48,10 +48,21 @@ class Database:
 
     def asserted(self, s: str | None, p: str | None, o: str | None) -> Iterator[tuple[Triple, str]]:
         """Matches in the named graphs alone, each with its graph."""
-        known = {v: ntriples.term(t) for v, t in zip(_POSITIONS, (s, p, o), strict=True) if t}
-        rows: Any = self.engine.query(internal_query("store/asserted"), substitutions=known)
-        for row in rows:
+        for row in self._asserted(s, p, o):
             yield (str(row[0]), str(row[1]), ntriples.spell(row[2])), str(row[3])
+
+    def all_asserted(self, p: str, o: str | None) -> list[tuple[Triple, str]]:
+        """As `asserted`, and three times as quick where every match is wanted."""
+        table = self._asserted(None, p, o).serialize(format=ox.QueryResultsFormat.TSV).decode()
+        rows = [line.split("\t") for line in table.split("\n")[1:-1]]
+        # TSV spells literals in a way of its own.
+        if any(row[2][0] not in "<_" or row[2][1] == "<" for row in rows):
+            return list(self.asserted(None, p, o))
+        return [((row[0], row[1], row[2]), row[3]) for row in rows]
+
+    def _asserted(self, s: str | None, p: str | None, o: str | None) -> Any:
+        known = {v: ntriples.term(t) for v, t in zip(_POSITIONS, (s, p, o), strict=True) if t}
+        return self.engine.query(internal_query("store/asserted"), substitutions=known)
 
     def tally(self, kind: Literal["class", "property"], graph: str | None = None) -> Counter[str]:
         query = internal_query(f"store/{kind}-sizes")

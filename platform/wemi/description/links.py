@@ -1,0 +1,103 @@
+"""The links in the descriptions, along which queries walk from a work to its copies.
+
+The engine takes longer to plan a path with alternatives than to follow it. So each link is stored
+under the name of every walk that may take it, and plain editions and copies are left out of walks.
+"""
+
+from collections.abc import Iterator
+
+from wemi.description.facts import Neighbourhood
+from wemi.description.stacks import Entity
+from wemi.description.text import is_node
+from wemi.ntriples import XSD
+
+# Each takes the links of those before it.
+_WALKS = ("down", "downOrSame", "downSameOrTranslated", "downOrAcross")
+_DOWN, _SAME, _TRANSLATED, _CLUSTERED = (_WALKS[n:] for n in range(len(_WALKS)))
+
+# A subject, a term's local name, and an object.
+_Link = tuple[str, str, str]
+
+
+def is_plain_copy(entity: Entity) -> bool:
+    """Most resources are copies that add nothing to an edition but where they are."""
+    own = entity.own
+    return (
+        entity.is_copy
+        and not (entity.below or entity.is_linked)
+        and not (own.titles or own.creators or own.contributors or own.publishers)
+        and not (own.date or own.languages)
+        and bool(entity.above)
+        and all(u.levels[:1] == ["Manifestation"] and u.description.titles for u in entity.above)
+    )
+
+
+def _is_plain_edition(entity: Entity) -> bool:
+    """Nothing but copies lies beyond most editions, so a walk need not look."""
+    return (
+        entity.levels == ["Manifestation"]
+        and not (entity.is_linked or entity.is_translation)
+        and all(map(is_plain_copy, entity.below))
+    )
+
+
+def of_entity(around: Neighbourhood, entity: Entity, is_plain: bool) -> Iterator[_Link]:
+    if is_plain:
+        for member, parent, _ in entity.links:
+            yield member, "copyOf", parent
+        return
+    if _is_plain_edition(entity):
+        yield from ((parent, "gives", member) for member, parent, _ in entity.links)
+    else:
+        yield from _from_above(around, entity)
+    if entity.is_linked:
+        yield from _across(around, entity)
+    if "Manifestation" in entity.levels or "Item" in entity.levels:
+        yield from _of_holdings(entity)
+
+
+def _from_above(around: Neighbourhood, entity: Entity) -> Iterator[_Link]:
+    for member, parent, upper in entity.links:
+        is_translation = entity.is_translation and upper.is_work and not entity.is_copy
+        yield from ((parent, walk, member) for walk in (_TRANSLATED if is_translation else _DOWN))
+        if is_translation and "translationOf" not in around[member]:
+            yield member, "translates", parent
+    for member in entity.members if entity.is_translation else ():
+        yield from ((member, "languageAsGiven", o) for o in around[member].get("language", ()))
+
+
+def _across(around: Neighbourhood, entity: Entity) -> Iterator[_Link]:
+    for member in entity.members:
+        if member != entity.same_as:
+            yield member, "sameAs", entity.same_as
+            for walk in _SAME:
+                yield from ((member, walk, entity.same_as), (entity.same_as, walk, member))
+        originals = list(filter(is_node, around[member].get("translationOf", ())))
+        yield from ((member, "translationOf", original) for original in originals)
+        for other in (*originals, *around[member].get("translation", ())):
+            yield from ((member, walk, other) for walk in _TRANSLATED)
+    if entity.cluster and entity.cluster != entity.node:
+        yield from ((entity.cluster, walk, entity.node) for walk in _CLUSTERED)
+        # An anthology's cluster may be that of any work in it, so no walk goes on from there.
+        if not entity.is_shared:
+            yield from ((entity.node, walk, entity.cluster) for walk in _CLUSTERED)
+
+
+def _of_holdings(entity: Entity) -> Iterator[_Link]:
+    node, is_edition, is_item = (
+        entity.node,
+        "Manifestation" in entity.levels,
+        "Item" in entity.levels,
+    )
+    editions = [upper.node for upper in entity.above if "Manifestation" in upper.levels]
+    for member in entity.members:
+        yield member, "gives", member
+        if is_item:
+            yield node, "copyOf", member
+        if is_edition:
+            yield member, "edition", node
+        elif editions:
+            yield member, "inEdition", editions[0]
+    if is_edition:
+        copies = is_item + sum("Item" in lower.levels for lower in entity.below)
+        yield node, "copies", f'"{copies}"^^<{XSD}integer>'
