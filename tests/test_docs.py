@@ -62,6 +62,11 @@ def test_the_example_model_works(catalogue, load):
     assert column(catalogue.query("items-of-work", work="urn:design")) == ["print"]
 
 
+def test_the_query_on_descriptions_works(demo):
+    rows = demo.query(example("descriptions.md", "sparql"))
+    assert ("Hamlet", "1603") in [(row["title"].value, row["year"].value) for row in rows]
+
+
 def test_the_example_query_works(demo, tmp_path):
     (tmp_path / "works-by.rq").write_text(example("queries.md", "sparql"))
     with Catalogue(demo.folder.path, queries=tmp_path) as catalogue:
