@@ -85,6 +85,8 @@ class Cards(dict[Node, Card]):
     def fetch(self, terms: Iterable[Any]) -> None:
         """Look many up at once: one query for a hundred costs far less than a hundred queries."""
         wanted = {str(t): t for t in terms if isinstance(t, Node) and t not in self}
+        if not wanted:
+            return
         for spelled, found in self._view.descriptions(wanted).items():
             node = wanted[spelled]
             if title := found.title_for(self._languages):

@@ -1,7 +1,8 @@
 """Addresses of pages, and the IRIs that addresses stand for."""
 
+from functools import lru_cache
 from typing import Any
-from urllib.parse import quote, urlencode, urlsplit
+from urllib.parse import quote, quote_plus, urlencode, urlsplit
 
 from flask import request
 
@@ -27,7 +28,14 @@ def with_arguments(**changes: Any) -> str:
 
 def page_of(name: str, **arguments: Any) -> str:
     """The page of a resource, by its IRI or `_:label`."""
-    return f"{request.script_root}/resource?{urlencode({'iri': name, **arguments}, safe='/:')}"
+    address = f"{request.script_root}/resource?iri={_escaped(str(name))}"
+    return f"{address}&{urlencode(arguments, safe='/:')}" if arguments else address
+
+
+@lru_cache(maxsize=1024)
+def _escaped(name: str) -> str:
+    """A page links to each resource from its table, its tree and its diagram."""
+    return quote_plus(name, safe="/:")
 
 
 def query_page(name: str, /, **arguments: Any) -> str:

@@ -29,7 +29,7 @@ def show() -> Response:
         abort(400, "Name a resource with the parameter 'iri'.")
     node = ntriples.node(ntriples.resource(request.args["iri"].strip()))
     fragments = linked_data.fragments_of(node)
-    if not (fragments or linked_data.is_known(node) or _is_a_name(node)):
+    if not (cards()[node].levels or fragments or linked_data.is_known(node) or _is_a_name(node)):
         abort(404, f"The catalogue says nothing of {request.args['iri']}. Try a search.")
     if request.args.get("format") in ("csv", "spreadsheet"):
         return tables.as_csv(cards()[node])
