@@ -1,4 +1,4 @@
-"""`pytest -s -n 0 -k stacks_facts` prints the table in docs/descriptions.md."""
+"""`pytest -s -k stacks_facts` prints the table in docs/descriptions.md."""
 
 import csv
 import re

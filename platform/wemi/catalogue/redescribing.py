@@ -41,6 +41,7 @@ class Redescriber:
     def observe_stream(self) -> Observer:
         """While the whole catalogue streams into the store, its facts can be had for little."""
         self._spool = FactSpool(self._draft.path)
+        self._draft.temporaries.callback(self._spool.close)
         return self._spool.add
 
     def discard_stream(self) -> None:

@@ -8,7 +8,7 @@ import weakref
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -134,6 +134,8 @@ class Draft(State):
     def __init__(self, path: Path) -> None:
         self.path = path
         self.changed = False
+        # What a writer keeps in the draft's folder for a while. It goes however the write ends.
+        self.temporaries = ExitStack()
         self._databases: list[Database] = []
         self._compacting: Future[None] | None = None
 
@@ -213,6 +215,7 @@ class Draft(State):
         (self.path / MANIFEST).write_text(json.dumps(vars(self.manifest)), encoding="utf-8")
 
     def close(self) -> None:
+        self.temporaries.close()
         with suppress(OSError):
             self._finish_compacting()
         while self._databases:
