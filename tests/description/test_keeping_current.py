@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from support.rdf import EX, PREFIXES, text_rows
 from wemi import Catalogue
+from wemi.catalogue import redescribing
 from wemi.catalogue.writer import Writer
 from wemi.store.snapshot import SEARCH
 
@@ -94,3 +95,12 @@ def test_a_large_load_is_described_from_the_stream_as_small_ones_are(catalogue, 
     (row,) = text_rows(catalogue.query("summary-of-resource", resource=EX + "m7"))
     assert (row["title"], row["creator"]) == ("Tale 7", "Rook")
     assert catalogue.report("data.ttl")[0].described["creator"] == 2
+
+
+def test_a_change_to_a_stack_too_large_to_look_up_reaches_all_of_it(catalogue, load, monkeypatch):
+    monkeypatch.setattr(redescribing, "_ALWAYS_IN_PLACE", 10)
+    load("".join(f":copy{n} w:instantiates :book ." for n in range(30)), "holdings.ttl")
+    load(":book dct:title 'Tale' .")
+    rows = text_rows(catalogue.query("copies-of-work", work=EX + "book"))
+    assert [row["title"] for row in rows] == ["Tale"] * 30
+    assert contents(catalogue) == described_afresh(catalogue)

@@ -8,7 +8,7 @@ from wemi import ntriples
 from wemi.bundled_files import term
 from wemi.description import census, describing, graph, text
 from wemi.description.describing import Batch
-from wemi.description.facts import FactSource, Neighbourhood
+from wemi.description.facts import FactSource, Neighbourhood, TooManyJoinedError
 from wemi.description.reading import Reader
 from wemi.description.record import Description
 from wemi.description.spool import FactSpool
@@ -24,7 +24,7 @@ from wemi.store.database import Database
 from wemi.store.snapshot import SEARCH, Draft
 
 _ENDEAVOR = str(term("w:Endeavor"))
-_ALWAYS_IN_PLACE = 20_000
+_ALWAYS_IN_PLACE = 2000
 # Records are long, so fewer of these fit in memory than of the catalogue's triples.
 _TRIPLES_A_BATCH = 200_000
 _AGENTS_A_BATCH = 2000
@@ -52,14 +52,23 @@ class Redescriber:
     def finish(self, touched: list[Triple] | None) -> None:
         """`touched` are the triples that came or went; None means too many to list."""
         draft = self._draft
-        stored = StoredFacts(EmbeddedEngine(draft), self._makes_endeavor)
-        most = max(_ALWAYS_IN_PLACE, draft.manifest.asserted // 50)
-        stale = None if touched is None else stored.affected_by(touched, most)
-        if stale is None or draft.descriptions is None or not (draft.path / SEARCH).exists():
-            self._describe_everything(self._spool or self._read_back())
+        is_described = draft.descriptions and (draft.path / SEARCH).exists()
+        batch = self._around(touched) if is_described and touched is not None else None
+        if batch and draft.descriptions:
+            self._describe_again(batch, draft.descriptions)
         else:
-            self._describe_again(stored, stale, draft.descriptions)
+            self._describe_everything(self._spool or self._read_back())
         self.discard_stream()
+
+    def _around(self, touched: list[Triple]) -> Batch | None:
+        """None where starting afresh is quicker: a look-up costs many times a streamed fact."""
+        stored = StoredFacts(EmbeddedEngine(self._draft), self._makes_endeavor)
+        most = max(_ALWAYS_IN_PLACE, self._draft.manifest.asserted // 50)
+        stale = stored.affected_by(touched, most)
+        try:
+            return None if stale is None else Batch(stored, stale, most=most)
+        except TooManyJoinedError:
+            return None
 
     def _makes_endeavor(self, predicate: str) -> bool:
         return _ENDEAVOR in self.schema.rule(predicate).object_classes
@@ -96,8 +105,7 @@ class Redescriber:
             index.add(_people(spool, works))
         draft.ledger.replace_counts("resource", counts)
 
-    def _describe_again(self, source: FactSource, stale: set[str], database: Database) -> None:
-        batch = Batch(source, stale)
+    def _describe_again(self, batch: Batch, database: Database) -> None:
         nodes = [node for node in batch.nodes if text.is_node(node)]
         before = {triple for node in nodes for triple in database.match(node, None, None)}
         after = set(ntriples.split(graph.as_text(batch)))
@@ -116,7 +124,7 @@ class Redescriber:
             index.remove("id", nodes)
             index.remove("person", agents)
             index.add(entries.for_batch(batch))
-            index.add(_people(source, works))
+            index.add(_people(batch.source, works))
         batch.release()
 
 

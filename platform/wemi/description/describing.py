@@ -25,10 +25,15 @@ class Batch:
     """Some resources, with all that stack, sameAs and commonWork links join to them."""
 
     def __init__(
-        self, source: FactSource, seeds: Iterable[str], joining: Collection[str] = facts.JOINING
+        self,
+        source: FactSource,
+        seeds: Iterable[str],
+        joining: Collection[str] = facts.JOINING,
+        most: int | None = None,
     ) -> None:
+        self.source = source
         self.around = around = Neighbourhood(source)
-        self.nodes = around.joined_to(seeds, joining)
+        self.nodes = around.joined_to(seeds, joining, most)
         described = [node for node in self.nodes if facts.is_described(around[node])]
         around.read_go_betweens(described)
         self.reader = Reader(around)

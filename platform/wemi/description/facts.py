@@ -100,6 +100,10 @@ def merge(into: Facts, more: Facts) -> None:
         into.setdefault(aspect, []).extend(values)
 
 
+class TooManyJoinedError(Exception):
+    pass
+
+
 class Neighbourhood(dict[str, Facts]):
     """The facts read so far. Any node can be looked up, but reading many at once costs less."""
 
@@ -115,9 +119,13 @@ class Neighbourhood(dict[str, Facts]):
             found = self._source.facts_of(wanted)
             self.update({node: found.get(node) or {} for node in wanted})
 
-    def joined_to(self, seeds: Iterable[str], aspects: Collection[str] = JOINING) -> set[str]:
+    def joined_to(
+        self, seeds: Iterable[str], aspects: Collection[str] = JOINING, most: int | None = None
+    ) -> set[str]:
         reached = frontier = set(seeds)
         while frontier:
+            if most is not None and len(reached) > most:
+                raise TooManyJoinedError
             self.read(frontier)
             frontier = {
                 other
