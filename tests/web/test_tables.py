@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
@@ -151,3 +152,19 @@ def test_examples_come_from_the_store_at_hand(site, shelves):
         text = visit(site, path).textarea
         assert f"<{EX}work>" in text
         assert "Vanne" in str(shelves.query(text))
+
+
+def test_a_tab_is_offered_only_where_it_has_rows(client, load):
+    load(
+        """:both a w:Work . :book w:manifests :both . :copy w:instantiates :book .
+        :uncopied a w:Work . :print w:manifests :uncopied .
+        :unedited a w:Work . :draft w:instantiates :unedited ."""
+    )
+
+    def tabs(name, **asked):
+        text = client.get("/resource", query_string={"iri": EX + name, **asked}).text
+        return re.findall(r'show=\w+" rel="nofollow"[^>]*>((?:Copies|Editions)[^<]*)', text)
+
+    assert tabs("both") == ["Copies (1)", "Editions"]
+    assert tabs("both", show="editions") == ["Copies", "Editions (1)"]
+    assert tabs("uncopied") == tabs("unedited") == tabs("book") == []

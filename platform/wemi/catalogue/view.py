@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import pyoxigraph as ox
@@ -34,10 +35,13 @@ Row = dict[str, Any]
 class Rows(list[Row]):
     """Each row maps every column to an RDF term, or to None where it is unbound."""
 
-    def __init__(self, solutions: ox.QuerySolutions, more: bool = False) -> None:
+    def __init__(
+        self, solutions: ox.QuerySolutions, more: bool = False, window: slice = slice(None)
+    ) -> None:
         self.columns = [variable.value for variable in solutions.variables]
         self.more = more
-        super().__init__(dict(zip(self.columns, row, strict=True)) for row in solutions)
+        wanted = islice(solutions, window.start, window.stop)
+        super().__init__(dict(zip(self.columns, row, strict=True)) for row in wanted)
 
 
 class Triples(list[ox.Triple]):
@@ -146,9 +150,15 @@ class View:
 
     def rows(self, name: str, limit: int | None = None, offset: int = 0, **arguments: Any) -> Rows:
         """The rows of a shipped query, which pages rely on whatever a user's folder replaces."""
-        solutions, more = self.page(self.library.shipped[name], arguments, limit, offset)
+        paging.check(limit, offset)
+        most = None if limit is None else offset + limit + 1
+        solutions = self.run_named(self.library.shipped[name], arguments, most)
         assert isinstance(solutions, ox.QuerySolutions)
-        return Rows(solutions, more)
+        rows = Rows(solutions, window=slice(offset, most))
+        if limit is not None and len(rows) > limit:
+            rows.more = True
+            rows.pop()
+        return rows
 
 
 def collect(result: Result, more: bool) -> Rows | Triples | bool:

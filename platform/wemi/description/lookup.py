@@ -5,7 +5,7 @@ from collections.abc import Collection
 import pyoxigraph as ox
 
 from wemi import ntriples
-from wemi.description import describing, facts, graph, stored_facts, text
+from wemi.description import describing, facts, graph, stored_facts
 from wemi.description.describing import Batch
 from wemi.description.record import Description
 from wemi.description.stored_facts import StoredFacts
@@ -27,8 +27,9 @@ class Lookup:
         found = {node: labels[node] for node in nodes if node in labels}
         wanted = [node for node in nodes if node not in found]
         if wanted and self._engine.has_descriptions:
-            for node, record in stored_facts.rows(self._engine, "records", wanted, DESCRIPTIONS):
-                found[node] = Description.from_json(node, text.literal(record)[0])
+            for rows in stored_facts.answers(self._engine, "records", wanted, DESCRIPTIONS):
+                for node, record in rows:
+                    found[str(node)] = Description.from_json(str(node), record.value)
         elif wanted:
             described = Batch(self._facts, wanted).descriptions
             found |= {node: described[node] for node in wanted if node in described}

@@ -27,19 +27,22 @@ def _template(name: str) -> Template:
     return Template(internal_query(f"description/{name}"), ["_node"], sort=False)
 
 
-def rows(
-    engine: Engine, name: str, nodes: Iterable[str], dataset: Dataset = WHOLE_STORE
-) -> Iterator[list[str]]:
-    """The rows of an internal query for each of the nodes, with terms as text."""
+def answers(engine: Engine, name: str, nodes: Iterable[str], dataset: Dataset) -> Iterator[Any]:
+    """The solutions of an internal query, for a batch of the nodes at a time."""
     by_kind: tuple[list[Any], list[Any]] = ([], [])
     for node in nodes:
         by_kind[is_node(node)].append(ntriples.term(node))
     for terms in map(iter, by_kind):
         while batch := list(islice(terms, _NODES_A_QUERY)):
             text = _template(name).bind({"_node": list(map(engine.spelled, batch))})
-            found: Any = engine.execute(text, dataset)
-            table = found.serialize(format=ox.QueryResultsFormat.TSV).decode()
-            yield from (line.split("\t") for line in table.split("\n")[1:-1])
+            yield engine.execute(text, dataset)
+
+
+def rows(engine: Engine, name: str, nodes: Iterable[str]) -> Iterator[list[str]]:
+    """Those solutions from the catalogue, with terms as text."""
+    for found in answers(engine, name, nodes, WHOLE_STORE):
+        table = found.serialize(format=ox.QueryResultsFormat.TSV).decode()
+        yield from (line.split("\t") for line in table.split("\n")[1:-1])
 
 
 @lru_cache(maxsize=4096)

@@ -1,6 +1,8 @@
 """Run SPARQL on a snapshot. This is all that the read side of the catalogue needs."""
 
 from collections.abc import Iterable
+from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple, Protocol
 
 import pyoxigraph as ox
@@ -105,14 +107,19 @@ def on_default_graph(store: ox.Store, text: str, base: str | None = None) -> Res
 
 
 def _query(store: ox.Store, text: str, base: str | None, default: Any, named: Any) -> Result:
-    return store.query(
+    run = partial(
+        store.query,
         text,
         base_iri=base,
-        prefixes=known_prefixes(text),
         default_graph=default,
         named_graphs=named,
         custom_functions=FUNCTIONS if NODE_FUNCTION in text else None,
     )
+    if "PREFIX" in text:
+        # It probably declares all that it uses, and finding more is a tenth of a small query.
+        with suppress(SyntaxError):
+            return run()
+    return run(prefixes=known_prefixes(text))
 
 
 def _graphs(iris: tuple[str, ...] | None) -> list[Any] | None:

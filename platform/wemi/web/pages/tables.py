@@ -4,8 +4,9 @@ It holds exactly the rows of a named query, which the request can then filter, s
 """
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, NamedTuple
 
 from flask import Response, abort, request
@@ -19,8 +20,6 @@ from wemi.web import answers, arguments
 from wemi.web.site import cards, view
 
 ROWS_A_PAGE = 25
-# Beyond this many rows, the other tab's query is not run just to count them.
-_COUNTED_UP_TO = 200
 _MOST_CHOICES = 500
 
 
@@ -121,7 +120,7 @@ def _chosen(card: Card) -> tuple[Kind | None, Any, list[tuple[Kind, int | None]]
     for kinds in (_OF_RESOURCES,) if card.levels else (_OF_AGENTS, _OF_RESOURCES):
         answered: dict[Kind, Rows] = {}
         for kind in sorted(kinds, key=lambda kind: kind.name != asked):
-            if kind.is_of_agent or sum(map(len, answered.values())) <= _COUNTED_UP_TO:
+            if not _is_sure_to_have_rows(kind, card, answered.values()):
                 answered[kind] = _rows(kind, card)
         tabs = [
             (kind, len(answered[kind]) if kind in answered else None)
@@ -132,6 +131,16 @@ def _chosen(card: Card) -> tuple[Kind | None, Any, list[tuple[Kind, int | None]]
         if chosen := next((k for k in answered if k in listed or k.name == asked), None):
             return chosen, answered[chosen], tabs
     return None, None, []
+
+
+def _is_sure_to_have_rows(kind: Kind, card: Card, answered: Iterable[Rows]) -> bool:
+    """Copies name their editions, and editions count their copies. That spares a query."""
+    rows = chain.from_iterable(answered)
+    if kind.name == "editions":
+        return any(row["edition"] not in (None, card.node) for row in rows)
+    return kind.name == "copies" and any(
+        row["copies"] and row["copies"].value != "0" for row in rows
+    )
 
 
 def _filters(kind: Kind) -> dict[str, str]:
