@@ -15,7 +15,7 @@ from wemi.cli.options import ALL_SETTINGS, open_catalogue, option, resolve, sett
 @settings(*ALL_SETTINGS)
 def serve(paths: tuple[str, ...], demo: bool, **values: Any) -> None:
     """Serve the SPARQL endpoint and the pages, after loading any paths given."""
-    from wemi.web import launch
+    from wemi.server import launch
 
     chosen = resolve(values)
     if demo:

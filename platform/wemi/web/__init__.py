@@ -1,1 +1,1 @@
-"""The SPARQL service and the pages."""
+"""The Flask layer: it reads requests, asks the catalogue and writes responses."""

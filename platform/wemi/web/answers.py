@@ -1,17 +1,17 @@
-"""Turn a worker's messages into an HTTP response."""
+"""Run a job, and turn its reply into an HTTP response."""
 
-import io
 import re
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
-from flask import Response, abort, request, stream_with_context
+from flask import Response, request, stream_with_context
 
-from wemi.errors import FormatError, WemiError
+from wemi.capped.pool import ClientGoneError, Message
+from wemi.capped.reply import Reply
+from wemi.catalogue import jobs
+from wemi.errors import WemiError
 from wemi.formats import output
 from wemi.web import addresses, negotiation
-from wemi.web.pool import ClientGoneError, Message
 from wemi.web.site import site
 
 _SEND_TIMEOUT_SECONDS = 60
@@ -34,27 +34,10 @@ def from_worker(job: Callable[..., None], **arguments: Any) -> tuple[Response, d
     return response, facts
 
 
-class _Reply(io.BytesIO):
-    """What a worker gives its job, without the limits."""
-
-    started = False
-
-    def __init__(self) -> None:
-        self.catalogue = site().catalogue
-        self.facts: dict[str, Any] = {}
-
-    def bounded(self) -> AbstractContextManager[None]:
-        return nullcontext()
-
-    def start_again(self) -> None:
-        self.seek(0)
-        self.truncate()
-
-
 def from_here(job: Callable[..., None], **arguments: Any) -> tuple[Response, dict[str, Any]]:
     """As `from_worker`, for a job that is known to end soon."""
-    job(reply := _Reply(), **arguments)
-    return _response(reply.getvalue(), reply.facts), reply.facts
+    job(site().catalogue, reply := Reply(), **arguments)
+    return _response(bytes(reply.unsent), reply.facts), reply.facts
 
 
 def _response(body: bytes | Iterator[bytes], facts: dict[str, Any]) -> Response:
@@ -86,16 +69,7 @@ def write(job: Callable[..., None], **arguments: Any) -> dict[str, Any]:
 
 def graph_response(produce: Callable[[], Any]) -> Response:
     """A small graph, made in this process, in the first acceptable format that can hold it."""
-    refusal = "The Accept header allows no RDF format. Ask for text/turtle."
-    for format in negotiation.formats().graphs:
-        body = io.BytesIO()
-        try:
-            output.write_graph(produce(), format, body)
-        except FormatError as error:
-            refusal = str(error)
-        else:
-            return _response(body.getvalue(), {"format": format, "table": False})
-    abort(406, refusal)
+    return from_here(jobs.given_graph, produce=produce, formats=negotiation.formats().graphs)[0]
 
 
 def spreadsheet(name: str, columns: Iterable[str], rows: Iterable[Iterable[Any]]) -> Response:

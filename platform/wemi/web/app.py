@@ -8,44 +8,38 @@ from wsgiref.types import WSGIApplication
 from flask import Flask, abort, request
 from werkzeug.middleware.proxy_fix import ProxyFix
 
+from wemi.capped.pool import Pool
 from wemi.catalogue import Catalogue
 from wemi.catalogue.api import REPORT
 from wemi.errors import BackendError
+from wemi.middleware.cache import Caching
+from wemi.middleware.monitoring import observed
+from wemi.middleware.path_prefix import under_prefix
 from wemi.settings import Settings
-from wemi.web import (
-    access,
-    arguments,
-    descriptions,
-    errors,
-    graph_store,
-    operations,
-    pages,
-    queries,
-    sparql,
-    transport,
-)
-from wemi.web.pool import Pool
+from wemi.web import access, arguments, errors, pages
+from wemi.web.compression import compress
+from wemi.web.endpoints import graph_store, health, named_queries, self_description, sparql
 from wemi.web.site import Site
 
 
 def create_app(settings: Settings) -> Flask:
     app = Flask("wemi", template_folder=None, static_folder=None)
     catalogue = Catalogue.configured(settings)
-    app.extensions["wemi"] = Site(settings, catalogue, Pool(settings))
+    app.extensions["wemi"] = Site(settings, catalogue, Pool(settings, Catalogue.configured))
     app.config["MAX_CONTENT_LENGTH"] = settings.query_size << 20
-    for module in (sparql, graph_store, queries, descriptions, operations):
+    for module in (sparql, graph_store, named_queries, self_description, health):
         app.register_blueprint(module.blueprint)
     pages.register(app, settings)
     errors.register(app)
     app.before_request(_check_request)
     app.after_request(access.add_headers)
-    app.after_request(transport.compress)
+    app.after_request(compress)
 
-    wsgi: WSGIApplication = transport.Caching(app.wsgi_app, partial(_version, catalogue))
+    wsgi: WSGIApplication = Caching(app.wsgi_app, partial(_version, catalogue))
     routes = {rule.rule.split("/")[1] for rule in app.url_map.iter_rules()}
-    wsgi = operations.observed(wsgi, routes, log=not settings.no_access_log)
+    wsgi = observed(wsgi, routes, log=not settings.no_access_log)
     if prefix := settings.path_prefix.rstrip("/"):
-        wsgi = transport.under_prefix(wsgi, prefix)
+        wsgi = under_prefix(wsgi, prefix)
     if count := settings.proxies:
         wsgi = ProxyFix(wsgi, x_for=count, x_proto=1, x_host=1, x_port=1, x_prefix=1)
     app.wsgi_app = wsgi  # type: ignore[method-assign,assignment]

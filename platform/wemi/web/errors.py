@@ -5,8 +5,8 @@ from werkzeug.exceptions import HTTPException
 from werkzeug.http import HTTP_STATUS_CODES
 
 from wemi import errors
+from wemi.capped.pool import ClientGoneError
 from wemi.web import negotiation
-from wemi.web.pool import ClientGoneError
 
 _STATUS = {
     errors.InputError: 400,

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from flask import current_app, g, request
 
+from wemi.capped.pool import Pool
 from wemi.catalogue import Catalogue
 from wemi.catalogue.cards import Cards
 from wemi.catalogue.view import View
 from wemi.settings import Settings
-from wemi.web.pool import Pool
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,11 @@ import pyoxigraph as ox
 from flask import Response, make_response, redirect, render_template, request
 
 from wemi.bundled_files import TEMPLATES
+from wemi.catalogue import jobs
 from wemi.errors import StoreError, WemiError
 from wemi.sparql.engine import Dataset
 from wemi.sparql.named import NamedQuery
-from wemi.web import access, addresses, answers, arguments, errors, jobs
+from wemi.web import access, addresses, answers, arguments, errors
 from wemi.web.pages import examples
 from wemi.web.site import cards, site
 

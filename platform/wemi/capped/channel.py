@@ -1,4 +1,4 @@
-"""Messages between a web process and one of its workers."""
+"""Messages between a pool and one of its workers."""
 
 import pickle
 import socket

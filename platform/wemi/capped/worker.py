@@ -1,4 +1,4 @@
-"""A process that runs users' SPARQL. The engine cannot be stopped, but a process can.
+"""A process that runs a pool's jobs. The SPARQL engine cannot be stopped, but a process can.
 
 The operating system enforces the limits: an alarm with no handler ends the process at the time
 limit, and an allocation past the memory limit aborts it.
@@ -14,11 +14,12 @@ import threading
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
 
-from wemi.catalogue import Catalogue
+from wemi import child_process
+from wemi.capped import channel
+from wemi.capped.reply import Reply
 from wemi.errors import WemiError
-from wemi.web import channel, launch
+from wemi.settings import Settings
 
 # An answer is held back up to this size, so that most failures still get a proper status.
 HELD_BACK_BYTES = 1 << 20
@@ -26,31 +27,24 @@ HELD_BACK_BYTES = 1 << 20
 _STACK_BYTES = 256 << 20
 
 
-class Reply:
-    """What a job is given to answer with."""
-
-    def __init__(self, peer: socket.socket, catalogue: Catalogue) -> None:
-        self._peer, self.catalogue = peer, catalogue
-        self.facts: dict[str, Any] = {}
-        self.started = False
-        self._buffer = bytearray()
+class _CappedReply(Reply):
+    def __init__(self, peer: socket.socket, settings: Settings) -> None:
+        super().__init__()
+        self._peer, self._settings = peer, settings
 
     def write(self, data: bytes) -> None:
-        self._buffer += data
-        if len(self._buffer) >= HELD_BACK_BYTES:
+        super().write(data)
+        if len(self.unsent) >= HELD_BACK_BYTES:
             self.send("part")
 
-    def start_again(self) -> None:
-        self._buffer.clear()
-
     def send(self, kind: str) -> None:
-        channel.send(self._peer, kind, self.facts, bytes(self._buffer))
-        self._buffer.clear()
+        channel.send(self._peer, kind, self.facts, bytes(self.unsent))
+        self.unsent.clear()
         self.started = True
 
     @contextmanager
     def bounded(self, time_factor: int = 1) -> Iterator[None]:
-        settings = self.catalogue.settings
+        settings = self._settings
         usual = resource.getrlimit(resource.RLIMIT_DATA)
         with suppress(OSError, ValueError):
             cap = _memory()[0] + (settings.query_memory << 20)
@@ -70,12 +64,12 @@ def _memory() -> tuple[int, int]:
     return int(pages[5]) * resource.getpagesize(), int(pages[1]) * resource.getpagesize()
 
 
-def _serve(peer: socket.socket, catalogue: Catalogue) -> None:
+def _serve(peer: socket.socket, settings: Settings, context: object) -> None:
     while True:
         job, arguments = channel.receive(peer)
-        reply = Reply(peer, catalogue)
+        reply = _CappedReply(peer, settings)
         try:
-            job(reply, **arguments)
+            job(context, reply, **arguments)
         except WemiError as error:
             channel.send(peer, "error", error, b"")
         except MemoryError:
@@ -87,9 +81,9 @@ def _serve(peer: socket.socket, catalogue: Catalogue) -> None:
             reply.send("end")
 
 
-def _serve_until_gone(peer: socket.socket, catalogue: Catalogue) -> None:
+def _serve_until_gone(peer: socket.socket, settings: Settings, context: object) -> None:
     try:
-        _serve(peer, catalogue)
+        _serve(peer, settings, context)
     except (EOFError, ConnectionError):
         os._exit(0)
     except BaseException:
@@ -99,13 +93,15 @@ def _serve_until_gone(peer: socket.socket, catalogue: Catalogue) -> None:
 
 def main() -> None:
     peer = socket.socket(fileno=int(sys.argv[1]))
-    catalogue = Catalogue.configured(launch.inherited_settings())
+    settings = child_process.inherited_settings()
+    (make_context,) = channel.receive(peer)
+    context = make_context(settings)
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     signal.signal(signal.SIGALRM, signal.SIG_DFL)
     # Pages come first when the processors are busy.
     os.nice(5)
     threading.stack_size(_STACK_BYTES)
-    threading.Thread(target=_serve_until_gone, args=(peer, catalogue), daemon=True).start()
+    threading.Thread(target=_serve_until_gone, args=(peer, settings, context), daemon=True).start()
     threading.stack_size(0)
     hang_up = select.poll()
     hang_up.register(peer, select.POLLHUP)

@@ -2,8 +2,10 @@
 
 from flask import Blueprint, Response, abort, request
 
+from wemi.catalogue import jobs
 from wemi.sparql.engine import Dataset
-from wemi.web import access, answers, arguments, descriptions, jobs, negotiation
+from wemi.web import access, answers, arguments, negotiation
+from wemi.web.endpoints import self_description
 from wemi.web.pages import asking
 from wemi.web.site import site
 
@@ -19,7 +21,7 @@ def query() -> Response:
     if text is None:
         if "update" in request.values or request.method == "POST":
             abort(400, "Send a query in the parameter `query`. Updates go to /update, by POST.")
-        return answers.graph_response(descriptions.service_description)
+        return answers.graph_response(self_description.service_description)
     response, _ = answers.from_worker(
         jobs.query,
         text=text,

@@ -12,10 +12,11 @@ import gunicorn.http.message
 from flask import Flask
 from gunicorn.app.base import BaseApplication
 
+from wemi import child_process
+from wemi.capped.pool import MAX_RUNNING, MAX_WAITING
+from wemi.middleware import METRICS_FOLDER
 from wemi.settings import Settings
-from wemi.web import launch
 from wemi.web.app import create_app
-from wemi.web.pool import MAX_RUNNING, MAX_WAITING
 
 MAX_URL_BYTES = 2 << 20
 _THREADS_FOR_PAGES = 8
@@ -35,12 +36,12 @@ class _Server(BaseApplication):  # type: ignore[misc]
             # With a back end, even a cached answer may wait for the network.
             "worker_class": "gthread"
             if self.settings.backend
-            else "wemi.web.replay.ReplayingWorker",
+            else "wemi.server.replaying_worker.ReplayingWorker",
             "threads": MAX_RUNNING + MAX_WAITING + _THREADS_FOR_PAGES,
             "limit_request_line": MAX_URL_BYTES,
             "keepalive": 15,
             "graceful_timeout": math.ceil(self.settings.query_timeout) + 5,
-            "on_exit": lambda _: shutil.rmtree(os.environ[launch.METRICS_FOLDER], True),
+            "on_exit": lambda _: shutil.rmtree(os.environ[METRICS_FOLDER], True),
             "loglevel": "warning",
             # Whether forwarded headers count is for --proxies to say.
             "forwarded_allow_ips": "",
@@ -56,9 +57,9 @@ class _Server(BaseApplication):  # type: ignore[misc]
 
     def _when_ready(self, arbiter: Any) -> None:
         if self.settings.report_limit:
-            self._reporter = subprocess.Popen(
-                [*launch.command("wemi.web.reporter"), str(os.getpid())],
-                env=launch.environment(replace(self.settings, token=None)),
+            self._validator = subprocess.Popen(
+                [*child_process.command("wemi.server.background_validation"), str(os.getpid())],
+                env=child_process.environment(replace(self.settings, token=None)),
                 start_new_session=True,
             )
         address = f"{arbiter.LISTENERS[0]}{self.settings.path_prefix.rstrip('/')}/"
@@ -68,4 +69,4 @@ class _Server(BaseApplication):  # type: ignore[misc]
 
 
 if __name__ == "__main__":
-    _Server(launch.inherited_settings()).run()
+    _Server(child_process.inherited_settings()).run()

@@ -1,12 +1,14 @@
-"""What workers do. Each job takes a Reply, and arguments that can be pickled."""
+"""Work on the catalogue that a pool can run in a capped process, and stream back."""
 
 from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
 from secrets import token_hex
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
+from wemi.capped.reply import Reply
 from wemi.catalogue import exporting, updating
+from wemi.catalogue.api import Catalogue
 from wemi.errors import FormatError, InputError
 from wemi.formats import output
 from wemi.formats.inputs import MAX_EXPANSION, Place, open_stream
@@ -14,9 +16,6 @@ from wemi.formats.reader import Reader, ReadOptions
 from wemi.sparql import paging, running
 from wemi.sparql.engine import Dataset, Result
 from wemi.store.statements import Statements
-
-if TYPE_CHECKING:
-    from wemi.web.worker import Reply
 
 DOWNLOAD_TIME_FACTOR = 20
 
@@ -36,7 +35,8 @@ class Upload(NamedTuple):
 
 
 def query(
-    reply: "Reply",
+    catalogue: Catalogue,
+    reply: Reply,
     text: str,
     dataset: Dataset,
     base: str,
@@ -44,25 +44,30 @@ def query(
     limit: int | None = None,
     offset: int = 0,
 ) -> None:
-    view = reply.catalogue.view()
-    _answer(reply, lambda: paging.page(view.run(text, dataset, base), limit, offset), formats)
+    view = catalogue.view()
+    _answer(
+        catalogue, reply, lambda: paging.page(view.run(text, dataset, base), limit, offset), formats
+    )
 
 
 def named_query(
-    reply: "Reply",
+    catalogue: Catalogue,
+    reply: Reply,
     name: str,
     arguments: dict[str, Any],
     formats: Formats,
     limit: int | None,
     offset: int,
 ) -> None:
-    view = reply.catalogue.view()
+    view = catalogue.view()
     named = view.library[name]
-    _answer(reply, lambda: view.page(named, arguments, limit, offset), formats)
+    _answer(catalogue, reply, lambda: view.page(named, arguments, limit, offset), formats)
 
 
-def _answer(reply: "Reply", run: Callable[[], tuple[Result, bool]], formats: Formats) -> None:
-    reply.catalogue.view().open()
+def _answer(
+    catalogue: Catalogue, reply: Reply, run: Callable[[], tuple[Result, bool]], formats: Formats
+) -> None:
+    catalogue.view().open()
     with reply.bounded(), running.explained():
         result, reply.facts["more"] = run()
         fresh = [result]
@@ -74,9 +79,7 @@ def _answer(reply: "Reply", run: Callable[[], tuple[Result, bool]], formats: For
         )
 
 
-def _write_first_that_fits(
-    reply: "Reply", formats: list[str], write: Callable[[str], None]
-) -> None:
+def _write_first_that_fits(reply: Reply, formats: list[str], write: Callable[[str], None]) -> None:
     kinds = (
         "JSON, XML, CSV or TSV" if reply.facts["table"] else "Turtle, N-Triples, JSON-LD or RDF/XML"
     )
@@ -93,8 +96,15 @@ def _write_first_that_fits(
     raise refusal
 
 
-def get_graph(reply: "Reply", graph: str, formats: list[str]) -> None:
-    view = reply.catalogue.view()
+def given_graph(
+    catalogue: Catalogue, reply: Reply, produce: Callable[[], Any], formats: list[str]
+) -> None:
+    reply.facts["table"] = False
+    _write_first_that_fits(reply, formats, lambda f: output.write_graph(produce(), f, reply))
+
+
+def get_graph(catalogue: Catalogue, reply: Reply, graph: str, formats: list[str]) -> None:
+    view = catalogue.view()
     view.open()
     reply.facts["table"] = False
     with reply.bounded(DOWNLOAD_TIME_FACTOR):
@@ -103,12 +113,14 @@ def get_graph(reply: "Reply", graph: str, formats: list[str]) -> None:
         )
 
 
-def update(reply: "Reply", text: str, using: Dataset, base: str) -> None:
-    reply.catalogue.apply_update(text, using, base, reply.bounded)
+def update(catalogue: Catalogue, reply: Reply, text: str, using: Dataset, base: str) -> None:
+    catalogue.apply_update(text, using, base, reply.bounded)
 
 
-def put_graph(reply: "Reply", graph: str, uploads: list[Upload], base: str, replace: bool) -> None:
-    catalogue, statements = reply.catalogue, Statements()
+def put_graph(
+    catalogue: Catalogue, reply: Reply, graph: str, uploads: list[Upload], base: str, replace: bool
+) -> None:
+    statements = Statements()
     with closing(Reader(ReadOptions(), catalogue.folder.scratch())) as reader:
         for upload in uploads:
             reader.options = ReadOptions(
@@ -126,6 +138,6 @@ def put_graph(reply: "Reply", graph: str, uploads: list[Upload], base: str, repl
             reply.facts["created"] = updating.put_graph(writer, graph, statements, replace)
 
 
-def delete_graph(reply: "Reply", graph: str) -> None:
-    with reply.catalogue.writing("delete graph") as writer:
+def delete_graph(catalogue: Catalogue, reply: Reply, graph: str) -> None:
+    with catalogue.writing("delete graph") as writer:
         updating.delete_graph(writer, graph)

@@ -2,8 +2,10 @@
 
 from flask import Blueprint, Response, abort, jsonify, request
 
+from wemi.catalogue import jobs
 from wemi.sparql.parameters import RESERVED
-from wemi.web import answers, arguments, descriptions, jobs, negotiation
+from wemi.web import answers, arguments, negotiation
+from wemi.web.endpoints import self_description
 from wemi.web.pages import asking
 from wemi.web.site import site
 
@@ -18,7 +20,7 @@ def gallery() -> Response:
         return answers.spreadsheet("queries", ("name", "summary", "parameters"), rows)
     if format == "html" and (request.args.get("format") or negotiation.is_browser()):
         return asking.gallery()
-    return jsonify([descriptions.summary_of(query) for query in library])
+    return jsonify([self_description.summary_of(query) for query in library])
 
 
 @blueprint.route("/<name>", methods=["GET", "POST"])

@@ -1,20 +1,16 @@
-"""What happens around every response: the path prefix, entity tags, the cache and gzip."""
+"""Entity tags, and a bounded cache of whole answers."""
 
 import hashlib
 import secrets
 import threading
-import zlib
 from collections import OrderedDict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from typing import Any
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
-from flask import Response, request
-
 CACHE_BYTES = 64 << 20
 _LARGEST_CACHED = 1 << 20
-_SMALLEST_COMPRESSED = 1024
-_VARY = "Accept, Accept-Encoding, Accept-Language"
+VARY = "Accept, Accept-Encoding, Accept-Language"
 _REQUEST_PARTS = (
     "wsgi.url_scheme",
     "HTTP_HOST",
@@ -37,19 +33,6 @@ class NotCachedError(Exception):
     pass
 
 
-def under_prefix(app: WSGIApplication, prefix: str) -> WSGIApplication:
-    """Works whether or not the proxy in front strips the prefix."""
-
-    def prefixed(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-        path = environ["PATH_INFO"]
-        if path == prefix or path.startswith(prefix + "/"):
-            environ["PATH_INFO"] = path.removeprefix(prefix) or "/"
-        environ["SCRIPT_NAME"] = prefix
-        return app(environ, start_response)
-
-    return prefixed
-
-
 class Caching:
     """A snapshot never changes, so it and the request fix the answer before any work is done."""
 
@@ -67,7 +50,7 @@ class Caching:
             return self._uncached(environ, start_response)
         parts = "\n".join([self._run, version, *[environ.get(name, "") for name in _REQUEST_PARTS]])
         tag = f'"{hashlib.blake2b(parts.encode(errors="replace"), digest_size=16).hexdigest()}"'
-        validators = [("ETag", tag), ("Vary", _VARY), ("Cache-Control", "no-cache")]
+        validators = [("ETag", tag), ("Vary", VARY), ("Cache-Control", "no-cache")]
         if tag in environ.get("HTTP_IF_NONE_MATCH", ""):
             start_response("304 Not Modified", [*validators, ("Access-Control-Allow-Origin", "*")])
             return []
@@ -116,24 +99,3 @@ class Caching:
 
 def _weight(headers: _Headers, body: bytes) -> int:
     return len(body) + sum(200 + len(value) for _, value in headers)
-
-
-def compress(response: Response) -> Response:
-    response.headers["Vary"] = _VARY
-    small = not response.is_streamed and (response.content_length or 0) < _SMALLEST_COMPRESSED
-    if small or response.status_code != 200 or not request.accept_encodings["gzip"]:
-        return response
-    response.headers["Content-Encoding"] = "gzip"
-    if response.is_streamed and response.content_length is None:
-        response.response = _gzip(response.iter_encoded())
-    else:
-        response.direct_passthrough = False
-        response.set_data(zlib.compress(response.get_data(), 1, wbits=31))
-    return response
-
-
-def _gzip(pieces: Iterable[bytes]) -> Iterator[bytes]:
-    compressor = zlib.compressobj(1, wbits=31)
-    for piece in pieces:
-        yield compressor.compress(piece) + compressor.flush(zlib.Z_SYNC_FLUSH)
-    yield compressor.flush()

@@ -9,9 +9,10 @@ from flask import Blueprint, Response, abort, request, url_for
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from wemi import ntriples
+from wemi.catalogue import jobs
 from wemi.formats.names import RDF_MEDIA_TYPES
 from wemi.store.ledger import DEFAULT_SOURCE
-from wemi.web import access, addresses, answers, arguments, jobs, negotiation
+from wemi.web import access, addresses, answers, arguments, negotiation
 from wemi.web.site import site
 
 blueprint = Blueprint("graph_store", __name__)

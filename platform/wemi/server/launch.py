@@ -1,19 +1,16 @@
 """Hand over from the command line to the server."""
 
-import json
 import os
 import re
 import socket
 import sys
 import tempfile
-from dataclasses import asdict
 from typing import NoReturn
 
+from wemi import child_process
 from wemi.errors import InputError
+from wemi.middleware import METRICS_FOLDER
 from wemi.settings import Settings
-
-_VARIABLE = "WEMI_RESOLVED_SETTINGS"
-METRICS_FOLDER = "PROMETHEUS_MULTIPROC_DIR"
 
 
 def check(settings: Settings) -> None:
@@ -38,26 +35,11 @@ def check(settings: Settings) -> None:
         ) from None
 
 
-def command(module: str) -> list[str]:
-    # -P keeps the user's current folder, which may hold any Python file, off the import path.
-    return [sys.executable, "-P", "-m", module]
-
-
-def environment(settings: Settings) -> dict[str, str]:
-    """Settings travel in the environment, where other users cannot read the token."""
-    return {**os.environ, _VARIABLE: json.dumps(asdict(settings))}
-
-
-def inherited_settings() -> Settings:
-    values = json.loads(os.environ.pop(_VARIABLE))
-    values.update({name: tuple(v) for name, v in values.items() if isinstance(v, list)})
-    return Settings(**values)
-
-
 def become_server(settings: Settings) -> NoReturn:
     """Start afresh: the engine's threads, once started, do not survive gunicorn's forks."""
     sys.stdout.flush()
     sys.stderr.flush()
     # The metrics library reads this as it is imported. The server removes the folder as it ends.
     os.environ[METRICS_FOLDER] = tempfile.mkdtemp(prefix="wemi-metrics-")
-    os.execve(sys.executable, command("wemi.web.server"), environment(settings))
+    command = child_process.command("wemi.server.under_gunicorn")
+    os.execve(sys.executable, command, child_process.environment(settings))

@@ -1,4 +1,4 @@
-"""What an operator watches: health, metrics across workers, and the access log."""
+"""Count and time each request, and write the access log."""
 
 import os
 import re
@@ -10,15 +10,6 @@ from typing import Any
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 import prometheus_client as prometheus
-from flask import Blueprint, Response, jsonify
-from prometheus_client.core import GaugeMetricFamily
-from prometheus_client.multiprocess import MultiProcessCollector
-
-from wemi.errors import WemiError
-from wemi.web.launch import METRICS_FOLDER
-from wemi.web.site import view
-
-blueprint = Blueprint("operations", __name__)
 
 _DURATIONS = prometheus.Histogram(
     "wemi_request_duration_seconds",
@@ -28,44 +19,6 @@ _DURATIONS = prometheus.Histogram(
 )
 _REQUESTS = prometheus.Counter("wemi_requests", "Requests answered.", ["route", "status"])
 _UNSAFE = re.compile(r"[^!-~]")
-
-
-@blueprint.get("/healthz")
-def health() -> Response:
-    view().rows("description", 1, resource="urn:wemi:term:")
-    response = jsonify(status="ok", snapshot=view().id)
-    response.headers["Cache-Control"] = "no-store"
-    return response
-
-
-@blueprint.get("/metrics")
-def metrics() -> Response:
-    registry = prometheus.REGISTRY
-    if METRICS_FOLDER in os.environ:
-        MultiProcessCollector(registry := prometheus.CollectorRegistry())  # type: ignore[no-untyped-call]
-    text = prometheus.generate_latest(registry) + _catalogue_metrics()
-    return Response(
-        text, content_type=prometheus.CONTENT_TYPE_LATEST, headers={"Cache-Control": "no-store"}
-    )
-
-
-def _catalogue_metrics() -> bytes:
-    class Figures:
-        def collect(self) -> Iterable[Any]:
-            try:
-                manifest = view().manifest
-            except WemiError:
-                yield GaugeMetricFamily("wemi_up", "Whether the store can be read.", 0)
-                return
-            yield GaugeMetricFamily("wemi_up", "Whether the store can be read.", 1)
-            yield GaugeMetricFamily(
-                "wemi_snapshot", "The current snapshot's number.", manifest.number
-            )
-            yield GaugeMetricFamily(
-                "wemi_triples", "The triples in all sources.", manifest.asserted
-            )
-
-    return prometheus.generate_latest(Figures())
 
 
 def observed(app: WSGIApplication, routes: set[str], log: bool) -> WSGIApplication:

@@ -14,7 +14,7 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from gunicorn.workers.gthread import ThreadWorker
 
-from wemi.web.transport import CACHED_ONLY, NotCachedError
+from wemi.middleware.cache import CACHED_ONLY, NotCachedError
 
 _LONGEST_REQUEST = 4096
 _REQUESTS_KEPT = 2000

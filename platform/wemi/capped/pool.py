@@ -1,4 +1,4 @@
-"""The workers of one web process: started on demand, reused, and killed when they must stop."""
+"""The workers of one process: started on demand, reused, and killed when they must stop."""
 
 import select
 import signal
@@ -10,9 +10,10 @@ from collections.abc import Callable, Generator
 from dataclasses import replace
 from typing import Any
 
+from wemi import child_process
+from wemi.capped import channel
 from wemi.errors import LimitError, QueryError, WemiError
 from wemi.settings import Settings
-from wemi.web import channel, launch
 
 MAX_RUNNING = 12
 MAX_WAITING = 36
@@ -28,16 +29,17 @@ class ClientGoneError(Exception):
 
 
 class _Worker:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, make_context: Callable[[Settings], Any]) -> None:
         self.peer, theirs = socket.socketpair()
         with theirs:
             self.process = subprocess.Popen(
-                [*launch.command("wemi.web.worker"), str(theirs.fileno())],
-                env=launch.environment(replace(settings, token=None)),
+                [*child_process.command("wemi.capped.worker"), str(theirs.fileno())],
+                env=child_process.environment(replace(settings, token=None)),
                 pass_fds=[theirs.fileno()],
                 stdin=subprocess.DEVNULL,
                 start_new_session=True,
             )
+        channel.send(self.peer, make_context)
         self.idle_since = 0.0
 
     def stop(self) -> None:
@@ -47,8 +49,13 @@ class _Worker:
 
 
 class Pool:
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+    """Calls `job(context, reply, **arguments)` in a worker. Each worker makes its context once.
+
+    `make_context`, the jobs and their arguments are pickled, so functions must be importable.
+    """
+
+    def __init__(self, settings: Settings, make_context: Callable[[Settings], Any]) -> None:
+        self._settings, self._make_context = settings, make_context
         self._idle: list[_Worker] = []
         self._lock = threading.Lock()
         self._running = threading.Semaphore(MAX_RUNNING)
@@ -110,7 +117,7 @@ class Pool:
                 if worker.process.poll() is None:
                     return worker
                 worker.stop()
-        return _Worker(self._settings)
+        return _Worker(self._settings, self._make_context)
 
     def _give_back(self, worker: _Worker, spent: bool) -> None:
         if spent:

@@ -5,9 +5,9 @@ import sys
 import threading
 import time
 
+from wemi import child_process
 from wemi.catalogue import Catalogue
 from wemi.errors import WemiError
-from wemi.web import launch
 
 _PAUSE_SECONDS = 1
 
@@ -19,7 +19,7 @@ def _end_with(server: int) -> None:
 
 
 def main() -> None:
-    settings = launch.inherited_settings()
+    settings = child_process.inherited_settings()
     os.nice(19)
     threading.Thread(target=_end_with, args=(int(sys.argv[1]),), daemon=True).start()
     catalogue, handled = Catalogue.configured(settings), None

@@ -1,0 +1,1 @@
+"""Run a job in a process that is capped in time and memory, and can be killed."""

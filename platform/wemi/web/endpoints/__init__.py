@@ -1,0 +1,1 @@
+"""The routes that programs call: one blueprint a module."""
