@@ -2,18 +2,42 @@
 
 from collections.abc import Iterator
 from itertools import chain
+from pathlib import Path
 from typing import Any
 
 from wemi import ntriples
 from wemi.bundled_files import internal_query
-from wemi.catalogue import built_in
-from wemi.errors import NotFoundError
-from wemi.formats.names import QUAD_FORMATS
+from wemi.catalogue import built_in, edm
+from wemi.catalogue.sources import graphs_named
+from wemi.catalogue.view import View
+from wemi.errors import InputError, NotFoundError
+from wemi.formats.names import QUAD_FORMATS, rdf_format
 from wemi.formats.output import Sink, write_graph
 from wemi.inference.maintenance import stored_schema
 from wemi.inference.schema import Schema
 from wemi.store.ledger import DEFAULT_SOURCE, is_built_in
 from wemi.store.snapshot import State
+
+
+def export_as_asked(
+    view: View,
+    sink: Sink,
+    source: str | Path | None,
+    format: str | None,
+    inferred: bool,
+    profile: str | None,
+) -> None:
+    """Takes a source and a format by any name that a user has for them."""
+    if profile is not None:
+        if profile != "edm" or source or inferred:
+            raise InputError("The one profile is edm, and it takes the whole catalogue.")
+        write_graph(edm.triples(view), rdf_format(format or "turtle"), sink)
+        return
+    chosen = graphs_named(source, view.snapshot.ledger) if source else set()
+    if len(chosen) > 1:
+        raise InputError(f"{source} has several graphs. Choose one: {' '.join(sorted(chosen))}")
+    format = rdf_format(format or ("turtle" if source else "trig"))
+    export(view.snapshot, min(chosen, default=None), format, inferred, sink)
 
 
 def export(state: State, graph: str | None, format: str, inferred: bool, sink: Sink) -> None:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from wemi.capped.reply import Reply
 from wemi.catalogue import exporting, updating
-from wemi.catalogue.api import Catalogue
+from wemi.catalogue.open_store import OpenStore
 from wemi.errors import FormatError, InputError
 from wemi.formats import output
 from wemi.formats.inputs import MAX_EXPANSION, Place, open_stream
@@ -35,7 +35,7 @@ class Upload(NamedTuple):
 
 
 def query(
-    catalogue: Catalogue,
+    store: OpenStore,
     reply: Reply,
     text: str,
     dataset: Dataset,
@@ -44,14 +44,14 @@ def query(
     limit: int | None = None,
     offset: int = 0,
 ) -> None:
-    view = catalogue.view()
+    view = store.view()
     _answer(
-        catalogue, reply, lambda: paging.page(view.run(text, dataset, base), limit, offset), formats
+        store, reply, lambda: paging.page(view.run(text, dataset, base), limit, offset), formats
     )
 
 
 def named_query(
-    catalogue: Catalogue,
+    store: OpenStore,
     reply: Reply,
     name: str,
     arguments: dict[str, Any],
@@ -59,15 +59,15 @@ def named_query(
     limit: int | None,
     offset: int,
 ) -> None:
-    view = catalogue.view()
+    view = store.view()
     named = view.library[name]
-    _answer(catalogue, reply, lambda: view.page(named, arguments, limit, offset), formats)
+    _answer(store, reply, lambda: view.page(named, arguments, limit, offset), formats)
 
 
 def _answer(
-    catalogue: Catalogue, reply: Reply, run: Callable[[], tuple[Result, bool]], formats: Formats
+    store: OpenStore, reply: Reply, run: Callable[[], tuple[Result, bool]], formats: Formats
 ) -> None:
-    catalogue.view().open()
+    store.view().open()
     with reply.bounded(), running.explained():
         result, reply.facts["more"] = run()
         fresh = [result]
@@ -97,14 +97,14 @@ def _write_first_that_fits(reply: Reply, formats: list[str], write: Callable[[st
 
 
 def given_graph(
-    catalogue: Catalogue, reply: Reply, produce: Callable[[], Any], formats: list[str]
+    store: OpenStore, reply: Reply, produce: Callable[[], Any], formats: list[str]
 ) -> None:
     reply.facts["table"] = False
     _write_first_that_fits(reply, formats, lambda f: output.write_graph(produce(), f, reply))
 
 
-def get_graph(catalogue: Catalogue, reply: Reply, graph: str, formats: list[str]) -> None:
-    view = catalogue.view()
+def get_graph(store: OpenStore, reply: Reply, graph: str, formats: list[str]) -> None:
+    view = store.view()
     view.open()
     reply.facts["table"] = False
     with reply.bounded(DOWNLOAD_TIME_FACTOR):
@@ -113,15 +113,15 @@ def get_graph(catalogue: Catalogue, reply: Reply, graph: str, formats: list[str]
         )
 
 
-def update(catalogue: Catalogue, reply: Reply, text: str, using: Dataset, base: str) -> None:
-    catalogue.apply_update(text, using, base, reply.bounded)
+def update(store: OpenStore, reply: Reply, text: str, using: Dataset, base: str) -> None:
+    updating.update(store, text, using, base, reply.bounded)
 
 
 def put_graph(
-    catalogue: Catalogue, reply: Reply, graph: str, uploads: list[Upload], base: str, replace: bool
+    store: OpenStore, reply: Reply, graph: str, uploads: list[Upload], base: str, replace: bool
 ) -> None:
     statements = Statements()
-    with closing(Reader(ReadOptions(), catalogue.folder.scratch())) as reader:
+    with closing(Reader(ReadOptions(), store.folder.scratch())) as reader:
         for upload in uploads:
             reader.options = ReadOptions(
                 base=base, format=upload.format, encoding=upload.encoding, salt=token_hex(8)
@@ -134,10 +134,10 @@ def put_graph(
                     f"The data names the graph {part.graph}. Send one graph's triples."
                 )
             statements.extend(part.statements)
-        with catalogue.writing("upload") as writer:
+        with store.writing("upload") as writer:
             reply.facts["created"] = updating.put_graph(writer, graph, statements, replace)
 
 
-def delete_graph(catalogue: Catalogue, reply: Reply, graph: str) -> None:
-    with catalogue.writing("delete graph") as writer:
+def delete_graph(store: OpenStore, reply: Reply, graph: str) -> None:
+    with store.writing("delete graph") as writer:
         updating.delete_graph(writer, graph)

@@ -2,16 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
+from wemi.catalogue.open_store import OpenStore
 from wemi.catalogue.writer import Writer, refuse_built_in
 from wemi.errors import NotFoundError, QueryError
 from wemi.ntriples import Triple
 from wemi.sparql import running
-from wemi.sparql.engine import EmbeddedEngine
+from wemi.sparql.engine import WHOLE_STORE, Dataset, EmbeddedEngine
 from wemi.sparql.federation import Federation
-from wemi.sparql.update import Manage, Modify, instantiate, names_graph
+from wemi.sparql.lexer import Syntax
+from wemi.sparql.update import Manage, Modify, instantiate, names_graph, parse
 from wemi.store.change import Change
 from wemi.store.ledger import DEFAULT_SOURCE, is_built_in
 from wemi.store.statements import Statements
@@ -20,7 +22,25 @@ from wemi.store.statements import Statements
 Bounded = Callable[[], AbstractContextManager[object]]
 
 
-class Updater:
+def update(
+    store: OpenStore,
+    text: str,
+    using: Dataset = WHOLE_STORE,
+    base: str | None = None,
+    bounded: Bounded = nullcontext,
+) -> None:
+    with bounded(), running.explained():
+        operations = parse(text, using, base)
+        for operation in operations:
+            if isinstance(operation, Modify) and operation.query:
+                store.federation.check_targets(Syntax(operation.query), base)
+    with store.writing("update") as writer:
+        updater = _Updater(writer, store.federation, base, bounded)
+        for operation in operations:
+            updater.apply(operation)
+
+
+class _Updater:
     def __init__(
         self, writer: Writer, federation: Federation, base: str | None, bounded: Bounded
     ) -> None:

@@ -1,13 +1,15 @@
 """Validate a whole snapshot, or what one write touches."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
-from itertools import islice
+from itertools import chain, islice
 
 from wemi import ntriples
 from wemi.catalogue.cards import Cards
 from wemi.catalogue.view import View
+from wemi.catalogue.writer import Writer
 from wemi.errors import NonConformingError
+from wemi.inference.maintenance import SMALL_CHANGE
 from wemi.ntriples import Triple
 from wemi.progress import Progress
 from wemi.store.folder import now
@@ -21,16 +23,12 @@ def validate(view: View, shapes: Shapes, inference: bool, progress: Progress) ->
     return _report(view, shapes, checking.check(view.snapshot, shapes, inference, None, progress))
 
 
-def refuse_violations(
-    draft: View,
-    before: State,
-    touched: Iterable[Triple] | None,
-    loaded: Collection[str],
-    shapes: Shapes,
-    progress: Progress,
-) -> None:
+def refuse_violations(writer: Writer, shapes: Shapes, draft: View, before: State) -> None:
     """A violation that was there before stops a write only if it is in a graph being loaded."""
-    among = None if touched is None else _neighbourhood(draft.snapshot, touched)
+    loaded, progress, among = writer.given, writer.progress, None
+    is_small = sum(statements.count for statements in loaded.values()) <= SMALL_CHANGE
+    if is_small and writer.touched is not None:
+        among = _neighbourhood(draft.snapshot, chain(writer.touched, *loaded.values()))
     findings = checking.check(draft.snapshot, shapes, True, among, progress)
     violations = (finding for finding in findings if finding.level == "Violation")
 

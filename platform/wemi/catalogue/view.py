@@ -44,10 +44,6 @@ class Rows(list[Row]):
         super().__init__(dict(zip(self.columns, row, strict=True)) for row in wanted)
 
 
-class Triples(list[ox.Triple]):
-    more = False
-
-
 class View:
     """A view of the embedded store. `snapshot` is for exports and validation, which need one."""
 
@@ -159,13 +155,3 @@ class View:
             rows.more = True
             rows.pop()
         return rows
-
-
-def collect(result: Result, more: bool) -> Rows | Triples | bool:
-    if isinstance(result, ox.QuerySolutions):
-        return Rows(result, more)
-    if isinstance(result, ox.QueryBoolean):
-        return bool(result)
-    triples = Triples(result)
-    triples.more = more
-    return triples

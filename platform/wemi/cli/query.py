@@ -59,6 +59,7 @@ def query(
 def _answer(
     catalogue: "Catalogue", what: str, arguments: dict[str, Any], limit: int | None, offset: int
 ) -> tuple["Result", bool]:
+    from wemi.catalogue.querying import answer
     from wemi.sparql.named import NamedQuery
 
     if what == "-":
@@ -74,7 +75,7 @@ def _answer(
             return catalogue.view().page(file, arguments, limit, offset)
     elif what.endswith((".rq", ".sparql")):
         raise InputError(f"There is no file {what}.")
-    return catalogue.answer(what, arguments, limit, offset)
+    return answer(catalogue, what, arguments, limit, offset)
 
 
 def _print(result: Any, format: str) -> None:

@@ -30,7 +30,7 @@ def validate(
     **values: Any,
 ) -> None:
     """Check files without storing them, or else the store. Violations exit with 1."""
-    from wemi.catalogue import Catalogue
+    from wemi.catalogue import Catalogue, saved_validation
     from wemi.validation import rendering
 
     chosen = resolve(values)
@@ -48,7 +48,7 @@ def validate(
         with open_catalogue(chosen) as catalogue:
             report = catalogue.validate(**how)
             if not chosen.shapes and not no_inference:
-                catalogue.publish_report(report)
+                saved_validation.save(catalogue, report)
     rendering.write(report, format, sys.stdout.buffer)
     sys.stdout.buffer.flush()
     sys.exit(1 if report.violations or (strict and report.warnings) else 0)

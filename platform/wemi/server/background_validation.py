@@ -6,7 +6,7 @@ import threading
 import time
 
 from wemi import child_process
-from wemi.catalogue import Catalogue
+from wemi.catalogue import Catalogue, saved_validation
 from wemi.errors import WemiError
 
 _PAUSE_SECONDS = 1
@@ -31,12 +31,11 @@ def main() -> None:
             continue
         handled = current
         try:
-            saved = catalogue.saved_report()
+            saved = saved_validation.read(catalogue)
             is_small = catalogue.view().manifest.asserted <= settings.report_limit
             if is_small and not (saved and saved.about["snapshot"] == current):
-                catalogue.publish_report(
-                    catalogue.validate(profiles=settings.profile, shapes=settings.shapes)
-                )
+                report = catalogue.validate(profiles=settings.profile, shapes=settings.shapes)
+                saved_validation.save(catalogue, report)
         except WemiError as error:
             print(f"The validation report was not made: {error}", file=sys.stderr)
         catalogue.close()

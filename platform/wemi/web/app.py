@@ -9,8 +9,7 @@ from flask import Flask, abort, request
 from werkzeug.middleware.proxy_fix import ProxyFix
 
 from wemi.capped.pool import Pool
-from wemi.catalogue import Catalogue
-from wemi.catalogue.api import REPORT
+from wemi.catalogue import Catalogue, saved_validation
 from wemi.errors import BackendError
 from wemi.middleware.cache import Caching
 from wemi.middleware.monitoring import observed
@@ -54,7 +53,7 @@ def _version(catalogue: Catalogue, path: str) -> str | None:
         return None
     if not path.startswith(("/sparql", "/queries", "/store")):
         with suppress(OSError):
-            return f"{snapshot} {(catalogue.folder.path / REPORT).stat().st_mtime_ns}"
+            return f"{snapshot} {saved_validation.path(catalogue).stat().st_mtime_ns}"
     return snapshot
 
 

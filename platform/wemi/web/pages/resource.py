@@ -9,6 +9,7 @@ from flask import Blueprint, Response, abort, make_response, render_template, re
 
 from wemi import ntriples
 from wemi.bundled_files import shorten
+from wemi.catalogue import saved_validation
 from wemi.catalogue.cards import Card, Node
 from wemi.description.record import name_in
 from wemi.web import arguments, negotiation
@@ -157,6 +158,6 @@ def _timeline(tree: stack.Branch) -> list[tuple[str, list[Card]]]:
 
 
 def _findings(node: Node) -> list[Any]:
-    report = site().catalogue.saved_report()
+    report = saved_validation.read(site().catalogue)
     is_current = report and report.about["snapshot"] == view().id
     return report.about_resource(str(node), 20) if report and is_current else []

@@ -4,6 +4,7 @@ import io
 
 from flask import Blueprint, Response, abort, make_response, render_template, request
 
+from wemi.catalogue import saved_validation
 from wemi.web import arguments, negotiation
 from wemi.web.site import site, view
 
@@ -20,7 +21,7 @@ def show() -> Response:
     from wemi.validation import rendering
 
     format = negotiation.list_format(*_MEDIA_TYPES) if request.args.get("format") else "html"
-    report = site().catalogue.saved_report()
+    report = saved_validation.read(site().catalogue)
     if format in _MEDIA_TYPES:
         if report is None:
             abort(404, "There is no report yet.")
