@@ -9,7 +9,7 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_stat
 
 from support.rdf import EX, PREFIXES, ask, canonical, column, exported, turtle
 from wemi import Catalogue, ntriples
-from wemi.inference import maintenance, support
+from wemi.inference import lost_support, maintenance
 from wemi.inference.schema import Schema
 
 PARTS = {
@@ -173,7 +173,7 @@ def test_any_writes_leave_the_catalogue_as_if_rebuilt(
     new_store, monkeypatch, small_change, crowded
 ):
     monkeypatch.setattr(maintenance, "SMALL_CHANGE", small_change)
-    monkeypatch.setattr(support, "_CROWDED", crowded)
+    monkeypatch.setattr(lost_support, "_CROWDED", crowded)
     limits = settings(max_examples=6, stateful_step_count=14)
     run_state_machine_as_test(lambda: Writes(new_store()), settings=limits)
 

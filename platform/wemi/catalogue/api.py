@@ -15,7 +15,7 @@ from wemi.formats.output import Sink
 from wemi.formats.reader import ReadOptions
 from wemi.progress import Progress, silent
 from wemi.settings import Settings
-from wemi.sparql.backend import Backend
+from wemi.sparql.external_store import Backend
 
 if TYPE_CHECKING:
     from wemi.validation.report import Report

@@ -8,8 +8,8 @@ from functools import cache
 from wemi.bundled_files import DATA
 from wemi.formats.inputs import Input, Place
 from wemi.formats.reader import Reader, ReadOptions
+from wemi.store.incoming_triples import Statements
 from wemi.store.ledger import BUILT_IN
-from wemi.store.statements import Statements
 
 # Raise this when the code derives something else from the same sources. Stores then rebuild.
 _DERIVATION = 2

@@ -15,7 +15,7 @@ from wemi.formats.inputs import MAX_EXPANSION, Place, open_stream
 from wemi.formats.reader import Reader, ReadOptions
 from wemi.sparql import paging, running
 from wemi.sparql.engine import Dataset, Result
-from wemi.store.statements import Statements
+from wemi.store.incoming_triples import Statements
 
 DOWNLOAD_TIME_FACTOR = 20
 

@@ -6,8 +6,8 @@ from wemi import ntriples
 from wemi.errors import InputError
 from wemi.formats.reader import Part, Reader
 from wemi.store.change import Change
+from wemi.store.incoming_triples import Statements
 from wemi.store.ledger import Ledger, Source
-from wemi.store.statements import Statements
 
 
 def plan_load(reader: Reader, ledger: Ledger) -> tuple[Change, dict[str, Source]]:

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from wemi.catalogue import built_in
-from wemi.catalogue.published import PublishedView, version_of
+from wemi.catalogue.external_view import PublishedView, version_of
 from wemi.catalogue.view import View
 from wemi.catalogue.writer import Writer
 from wemi.errors import RefusedError, StoreError
 from wemi.progress import Progress, silent
 from wemi.settings import Settings
-from wemi.sparql.backend import Backend
+from wemi.sparql.external_store import Backend
 from wemi.sparql.federation import Federation
 from wemi.sparql.named import Library
 from wemi.store.folder import StoreFolder

@@ -15,7 +15,7 @@ from wemi import ntriples
 from wemi.catalogue.source_report import Reporter
 from wemi.errors import BackendError
 from wemi.progress import Progress
-from wemi.sparql.backend import BLANK, CONTROL_GRAPH, GRACE_SECONDS, Backend, filled
+from wemi.sparql.external_store import BLANK, CONTROL_GRAPH, GRACE_SECONDS, Backend, filled
 from wemi.store.database import Database
 from wemi.store.ledger import DESCRIPTIONS_GRAPH, is_built_in
 from wemi.store.snapshot import State

@@ -6,12 +6,12 @@ from itertools import islice
 
 from wemi import ntriples
 from wemi.bundled_files import term
-from wemi.description import census, describing, graph, text
+from wemi.description import as_triples, census, describing, text
 from wemi.description.describing import Batch
+from wemi.description.fact_spool import FactSpool
 from wemi.description.facts import FactSource, Neighbourhood, TooManyJoinedError
 from wemi.description.reading import Reader
 from wemi.description.record import Description
-from wemi.description.spool import FactSpool
 from wemi.description.stored_facts import StoredFacts
 from wemi.inference.maintenance import Observer
 from wemi.inference.schema import Schema
@@ -89,7 +89,7 @@ class Redescriber:
         def texts() -> Iterator[str]:
             nonlocal done
             for batch in describing.everything(spool):
-                yield graph.as_text(batch)
+                yield as_triples.as_text(batch)
                 index.add(entries.for_batch(batch))
                 works.update(key for _, key in {(e, a.key) for e, _, a in batch.credits})
                 for source, found in census.of(batch.descriptions.values()).items():
@@ -108,17 +108,17 @@ class Redescriber:
     def _describe_again(self, batch: Batch, database: Database) -> None:
         nodes = [node for node in batch.nodes if text.is_node(node)]
         before = {triple for node in nodes for triple in database.match(node, None, None)}
-        after = set(ntriples.split(graph.as_text(batch)))
+        after = set(ntriples.split(as_triples.as_text(batch)))
         database.delete(before - after)
         database.insert(after - before)
 
         counts = census.of(batch.descriptions.values())
-        records = ((s, text.literal(o)[0]) for s, p, o in before if p == graph.RECORD)
+        records = ((s, text.literal(o)[0]) for s, p, o in before if p == as_triples.RECORD)
         for name, found in census.of(Description.from_json(*record) for record in records).items():
             counts[name].subtract(found)
         self._draft.ledger.add_to_counts("resource", counts)
 
-        agents = {o for _, p, o in before ^ after if p in graph.CREDITS}.union(nodes)
+        agents = {o for _, p, o in before ^ after if p in as_triples.CREDITS}.union(nodes)
         works = {agent: count for agent in agents if (count := _count_works(database, agent))}
         with indexing.writing(self._draft.path / SEARCH, afresh=False) as index:
             index.remove("id", nodes)
@@ -130,7 +130,7 @@ class Redescriber:
 
 def _count_works(database: Database, agent: str) -> int:
     pointing = islice(database.match(None, None, agent), 3 * _MOST_WORKS_COUNTED)
-    return len({s for s, p, _ in pointing if p in graph.CREDITS})
+    return len({s for s, p, _ in pointing if p in as_triples.CREDITS})
 
 
 def _people(source: FactSource, works: Mapping[str, int]) -> Iterator[Entry]:

@@ -15,8 +15,8 @@ from wemi.sparql.federation import Federation
 from wemi.sparql.lexer import Syntax
 from wemi.sparql.update import Manage, Modify, instantiate, names_graph, parse
 from wemi.store.change import Change
+from wemi.store.incoming_triples import Statements
 from wemi.store.ledger import DEFAULT_SOURCE, is_built_in
-from wemi.store.statements import Statements
 
 # Makes a context that holds the work inside it to the limits of a query.
 Bounded = Callable[[], AbstractContextManager[object]]

@@ -13,9 +13,9 @@ from wemi.ntriples import Triple
 from wemi.progress import Progress
 from wemi.store.change import Change
 from wemi.store.folder import now
+from wemi.store.incoming_triples import Statements
 from wemi.store.ledger import BUILT_IN, DEFAULT_SOURCE, Source, is_built_in
 from wemi.store.snapshot import Draft
-from wemi.store.statements import Statements
 
 if TYPE_CHECKING:
     from wemi.validation.shapes import Shapes

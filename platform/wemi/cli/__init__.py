@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from wemi.cli import operations
+from wemi.cli import store_commands
 from wemi.cli.digest import digest
 from wemi.cli.load import load
 from wemi.cli.options import option
@@ -47,7 +47,7 @@ def commands(context: click.Context, store: str | None) -> None:
     context.obj = store
 
 
-for command in (load, query, serve, validate, digest, *operations.COMMANDS):
+for command in (load, query, serve, validate, digest, *store_commands.COMMANDS):
     commands.add_command(command)
 
 

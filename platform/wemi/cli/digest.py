@@ -15,9 +15,9 @@ def digest(paths: tuple[str, ...], encoding: str | None, store: str) -> None:
 
     The store is not used. To keep the result: wemi digest PATH | wemi load -
     """
-    from wemi.formats import digests, output
+    from wemi.formats import file_stacks, output
 
     with StatusLine() as status:
-        triples = digests.describe(paths, encoding, status)
+        triples = file_stacks.describe(paths, encoding, status)
     output.write_graph(triples, "turtle", sys.stdout.buffer)
     sys.stdout.buffer.flush()

@@ -7,10 +7,10 @@ from itertools import islice
 
 from wemi.description import borrowing, facts, stacks
 from wemi.description.credits import credited
+from wemi.description.fact_spool import FactSpool
 from wemi.description.facts import FactSource, Neighbourhood
 from wemi.description.reading import Reader
 from wemi.description.record import Agent, Description
-from wemi.description.spool import FactSpool
 from wemi.description.stacks import Entity
 from wemi.description.text import is_node
 from wemi.store.ledger import is_built_in

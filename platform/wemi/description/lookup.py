@@ -5,7 +5,7 @@ from collections.abc import Collection
 import pyoxigraph as ox
 
 from wemi import ntriples
-from wemi.description import describing, facts, graph, stored_facts
+from wemi.description import as_triples, describing, facts, stored_facts
 from wemi.description.describing import Batch
 from wemi.description.record import Description
 from wemi.description.stored_facts import StoredFacts
@@ -45,5 +45,5 @@ class Lookup:
             raise LimitError("This needs stored descriptions. Upgrade or publish the store again.")
         batch = Batch(self._facts, seeds, (*facts.JOINING, "translationOf", "translation"))
         store = ox.Store()
-        store.extend(ntriples.quads(graph.as_text(batch)))
+        store.extend(ntriples.quads(as_triples.as_text(batch)))
         return store

@@ -22,7 +22,7 @@ from wemi.formats.inputs import MAX_EXPANSION, Found, Input, PassedOver, find_in
 from wemi.formats.names import QUAD_FORMATS, input_format
 from wemi.formats.parsing import Job
 from wemi.progress import Progress, counted, silent
-from wemi.store.statements import Spool, Statements
+from wemi.store.incoming_triples import Spool, Statements
 
 _PARSERS: dict[str, Callable[[Job], Iterator[ox.Quad]]] = {
     "rdfxml": rdfxml.parse,

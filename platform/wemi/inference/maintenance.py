@@ -7,16 +7,16 @@ from functools import cache
 from itertools import chain, islice
 
 from wemi import ntriples
+from wemi.inference.lost_support import unsupported
 from wemi.inference.schema import Schema
-from wemi.inference.support import unsupported
 from wemi.ntriples import TYPE, Triple
 from wemi.progress import Progress
 from wemi.store.change import Change
 from wemi.store.database import Database
+from wemi.store.incoming_triples import Statements
 from wemi.store.ledger import Counted
 from wemi.store.respelling import stored_triple
 from wemi.store.snapshot import Draft
-from wemi.store.statements import Statements
 
 # Working triple by triple costs about ten times as much a triple as streaming does.
 SMALL_CHANGE = 10_000

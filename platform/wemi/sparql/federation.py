@@ -11,9 +11,9 @@ import pyoxigraph as ox
 from wemi.errors import InputError, QueryError, RefusedError
 from wemi.settings import Settings
 from wemi.sparql import guard
+from wemi.sparql.endpoint_client import Client
 from wemi.sparql.lexer import Syntax, Token, resolve
-from wemi.sparql.relay import Relay
-from wemi.sparql.remote import Client
+from wemi.sparql.service_relay import Relay
 
 MAX_VALUES_SENT = 10_000
 

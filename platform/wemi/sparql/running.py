@@ -10,7 +10,7 @@ from wemi.sparql import guard
 from wemi.sparql.engine import DESCRIPTIONS_APART, WHOLE_STORE, Dataset, Engine, Result
 from wemi.sparql.federation import Federation
 from wemi.sparql.lexer import Syntax, resolve
-from wemi.sparql.relay import failure_in
+from wemi.sparql.service_relay import failure_in
 from wemi.store.ledger import BUILT_IN, DESCRIPTIONS_GRAPH
 
 _UPDATES = {"INSERT", "DELETE", "WITH", "LOAD", "CLEAR", "DROP", "CREATE", "ADD", "COPY", "MOVE"}

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from wemi.ntriples import Triple
-from wemi.store.statements import Statements
+from wemi.store.incoming_triples import Statements
 
 
 @dataclass

@@ -15,8 +15,8 @@ from wemi import ntriples
 from wemi.ntriples import Triple
 from wemi.store.change import Change
 from wemi.store.database import Database
+from wemi.store.incoming_triples import Statements
 from wemi.store.respelling import TYPED, stored_form, stored_triple
-from wemi.store.statements import Statements
 
 BUILT_IN = "urn:wemi:built-in:"
 DESCRIPTIONS_GRAPH = f"{BUILT_IN}descriptions"

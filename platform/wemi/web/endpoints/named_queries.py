@@ -6,7 +6,7 @@ from wemi.catalogue import jobs
 from wemi.sparql.parameters import RESERVED
 from wemi.web import answers, arguments, negotiation
 from wemi.web.endpoints import self_description
-from wemi.web.pages import asking
+from wemi.web.pages import query_forms
 from wemi.web.site import site
 
 blueprint = Blueprint("queries", __name__, url_prefix="/queries")
@@ -19,7 +19,7 @@ def gallery() -> Response:
         rows = ((query.name, query.summary, " ".join(query.parameters)) for query in library)
         return answers.spreadsheet("queries", ("name", "summary", "parameters"), rows)
     if format == "html" and (request.args.get("format") or negotiation.is_browser()):
-        return asking.gallery()
+        return query_forms.gallery()
     return jsonify([self_description.summary_of(query) for query in library])
 
 
@@ -30,7 +30,7 @@ def run(name: str) -> Response:
         arguments.check_encoded(arguments.read_body(site().settings.query_size, "--query-size"))
     given = {key: values for key, values in request.values.lists() if key not in RESERVED}
     if negotiation.prefers_html():
-        return asking.named_query(query, given)
+        return query_forms.named_query(query, given)
     if "page" in request.values:
         abort(400, "Page through an answer with the parameters 'limit' and 'offset'.")
     limit, offset = arguments.whole_number("limit"), arguments.whole_number("offset") or 0

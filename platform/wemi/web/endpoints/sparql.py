@@ -6,7 +6,7 @@ from wemi.catalogue import jobs
 from wemi.sparql.engine import Dataset
 from wemi.web import access, answers, arguments, negotiation
 from wemi.web.endpoints import self_description
-from wemi.web.pages import asking
+from wemi.web.pages import query_forms
 from wemi.web.site import site
 
 blueprint = Blueprint("sparql", __name__)
@@ -17,7 +17,7 @@ def query() -> Response:
     text = _operation("query", site().settings.query_size, "--query-size")
     dataset = _dataset("default-graph-uri", "named-graph-uri")
     if negotiation.prefers_html():
-        return asking.editor(text, dataset)
+        return query_forms.editor(text, dataset)
     if text is None:
         if "update" in request.values or request.method == "POST":
             abort(400, "Send a query in the parameter `query`. Updates go to /update, by POST.")

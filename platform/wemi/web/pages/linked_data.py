@@ -15,7 +15,7 @@ from wemi.catalogue.cards import Node
 from wemi.errors import FormatError
 from wemi.formats import output
 from wemi.web import addresses, answers, arguments, negotiation
-from wemi.web.pages import statements
+from wemi.web.pages import property_groups
 from wemi.web.site import site, view
 
 blueprint = Blueprint("linked_data", __name__)
@@ -25,7 +25,7 @@ _SITEMAP_SIZE = 10_000
 
 
 def is_known(node: Node) -> bool:
-    queries = (query for _, query, _ in statements.QUERIES.values())
+    queries = (query for _, query, _ in property_groups.QUERIES.values())
     is_property = str(node) in view().manifest.properties
     return is_property or any(view().rows(query, 1, resource=node) for query in queries)
 
@@ -52,10 +52,10 @@ def description(nodes: list[Node]) -> Response:
     return response
 
 
-def embedded(node: Node, section: statements.Section) -> Any:
+def embedded(node: Node, section: property_groups.Section) -> Any:
     """The statements on a page, as JSON-LD."""
 
-    def triples(subject: Node, groups: list[statements.Group]) -> Iterator[ox.Triple]:
+    def triples(subject: Node, groups: list[property_groups.Group]) -> Iterator[ox.Triple]:
         for group in groups:
             for value in group.values:
                 yield ox.Triple(subject, group.predicate, value.term)

@@ -13,7 +13,7 @@ from wemi.catalogue import saved_validation
 from wemi.catalogue.cards import Card, Node
 from wemi.description.record import name_in
 from wemi.web import arguments, negotiation
-from wemi.web.pages import diagram, linked_data, stack, statements, tables
+from wemi.web.pages import diagram, linked_data, property_groups, stack, tables
 from wemi.web.site import cards, site, view
 
 blueprint = Blueprint("resource", __name__)
@@ -36,7 +36,7 @@ def show() -> Response:
         return tables.as_csv(cards()[node])
     if negotiation.prefers_data():
         return linked_data.description([node, *fragments])
-    direction = next((d for d in statements.QUERIES if d in request.args), None)
+    direction = next((d for d in property_groups.QUERIES if d in request.args), None)
     return make_response(_listing(node, direction) if direction else _page(node, fragments))
 
 
@@ -48,7 +48,9 @@ def _is_a_name(node: Node) -> bool:
 def _listing(node: Node, direction: str) -> str:
     """All of a resource's statements in one direction, or those of one property, page by page."""
     predicate, page = request.args[direction] or None, arguments.page_number()
-    section = statements.Section(*statements.listing(view(), node, direction, predicate, page))
+    section = property_groups.Section(
+        *property_groups.listing(view(), node, direction, predicate, page)
+    )
     cards().fetch([node, *section.terms()])
     return render_template(
         "statements.html",
@@ -56,7 +58,7 @@ def _listing(node: Node, direction: str) -> str:
         cards=cards(),
         section=section,
         direction=direction,
-        query=statements.QUERIES[direction][1],
+        query=property_groups.QUERIES[direction][1],
         page=page,
     )
 
@@ -67,8 +69,10 @@ def _page(node: Node, fragments: list[Node]) -> str:
     # The parameter `page` goes to whichever list leads the page.
     tree_pager = "tree_page" if table else "page"
     page = arguments.page_number(tree_pager)
-    asserted = {d: statements.asserted(view(), cards(), node, d) for d in statements.QUERIES}
-    inferred = statements.inferred(view(), node, "out")
+    asserted = {
+        d: property_groups.asserted(view(), cards(), node, d) for d in property_groups.QUERIES
+    }
+    inferred = property_groups.inferred(view(), node, "out")
     neighbours, clusters = _neighbours(node), _clusters(node)
     if fragments:
         neighbours["Described here"] = fragments[:_NEIGHBOUR_ROWS], len(fragments) > _NEIGHBOUR_ROWS
@@ -76,10 +80,10 @@ def _page(node: Node, fragments: list[Node]) -> str:
     around = (nodes for nodes, _ in chain(neighbours.values(), clusters.values()))
     cards().fetch(chain(_mentioned(card), *around, *(section.terms() for section in sections)))
     for section in sections:
-        statements.in_reading_order(section.groups, cards())
+        property_groups.in_reading_order(section.groups, cards())
     if table and table.kind.is_of_agent:
         # The table has the works that the contributions and events lead to.
-        statements.drop_go_betweens(asserted["in"], cards())
+        property_groups.drop_go_betweens(asserted["in"], cards())
     trails, more_trails = stack.trails(view(), cards(), node, fold)
     tree = stack.tree(view(), cards(), node, page, fold)
     members = [cards()[member] for nodes, _ in clusters.values() for member in nodes]
@@ -136,7 +140,7 @@ def _clusters(node: Node) -> dict[str, tuple[list[Node], bool]]:
     return found
 
 
-def _kinds(section: statements.Section) -> list[Card]:
+def _kinds(section: property_groups.Section) -> list[Card]:
     """The classes that the data gives, beyond the levels."""
     groups = (group for group in section.groups if str(group.predicate) == ntriples.TYPE)
     classes = (

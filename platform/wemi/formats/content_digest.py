@@ -10,7 +10,7 @@ from pathlib import Path
 import pyoxigraph as ox
 
 from wemi import ntriples
-from wemi.formats import sniffing, tables
+from wemi.formats import sniffing, table_cells
 from wemi.formats.document import HEAD_BYTES, Document, detect_encoding
 from wemi.formats.faults import Fault
 from wemi.formats.inputs import MAX_EXPANSION, Input, find_inputs
@@ -34,7 +34,9 @@ def content_of(path: Path, encoding: str | None) -> Content | None:
     """None where the file is neither a table nor RDF."""
     if path.suffix.lower() in (".xlsx", ".xlsm"):
         sheets = [
-            table for rows in tables.workbook_sheets(path, str(path)) if (table := _table(rows))
+            table
+            for rows in table_cells.workbook_sheets(path, str(path))
+            if (table := _table(rows))
         ]
         if len(sheets) > 1:
             return Content(_digest([s.digest for s in sheets]).hex(), f"{len(sheets)} tables")
@@ -50,7 +52,7 @@ def content_of(path: Path, encoding: str | None) -> Content | None:
         if found.place.extension in ("csv", "tsv", "tab"):
             with closing(Document(found.place, None)) as document:
                 document.fill(head, found.stream, detected)
-                return _table(tables.delimited_rows(document))
+                return _table(table_cells.delimited_rows(document))
         formats = sniffing.candidates(head.decode(detected, "replace"), found.place.extension)
     return _graph(path, encoding) if formats and formats != ["akn"] else None
 
@@ -59,7 +61,7 @@ def _digest(value: object) -> bytes:
     return hashlib.sha256(json.dumps(value).encode()).digest()
 
 
-def _table(rows: Iterator[tables.Row]) -> Content | None:
+def _table(rows: Iterator[table_cells.Row]) -> Content | None:
     header = next(rows, None)
     if header is None:
         return None

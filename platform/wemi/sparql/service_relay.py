@@ -12,7 +12,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pyoxigraph as ox
 
 from wemi.errors import RemoteError
-from wemi.sparql.remote import TABLES, Client, solutions
+from wemi.sparql.endpoint_client import TABLES, Client, solutions
 
 _FAILURE = "wemi relay: "
 

@@ -5,7 +5,7 @@ from support import servers
 from support.rdf import EX, column
 from wemi import Catalogue, WemiError
 from wemi.settings import Settings
-from wemi.sparql import backend
+from wemi.sparql import external_store
 
 CHAIN = (
     "".join(f":item{n} w:instantiates _:shared . " for n in range(60))
@@ -64,7 +64,7 @@ def test_an_interrupted_publication_is_unseen_and_goes_on(catalogue, load, other
     (row,) = reader(url).query("manifestations-of-work", work=EX + "work")
     assert [row] == catalogue.query("manifestations-of-work", work=EX + "work")
     everything = "SELECT DISTINCT ?g { GRAPH ?g { ?s ?p ?o } FILTER(STRSTARTS(STR(?g), 'urn:wemi:published:')) }"
-    assert len(list(backend.Backend(url, Settings()).query(everything))) == 2
+    assert len(list(external_store.Backend(url, Settings()).query(everything))) == 2
 
 
 def test_a_cut_answer_is_an_error(catalogue, load, tmp_path):

@@ -14,10 +14,10 @@ from wemi.bundled_files import internal_query
 from wemi.errors import BackendError, InputError, QueryError, RemoteError
 from wemi.ntriples import Term
 from wemi.settings import Settings
+from wemi.sparql.endpoint_client import TABLES, Client, solutions
 from wemi.sparql.engine import DESCRIPTIONS, WHOLE_STORE, Dataset, Result
 from wemi.sparql.lexer import Syntax, known_prefixes
 from wemi.sparql.paging import as_lines, from_lines
-from wemi.sparql.remote import TABLES, Client, solutions
 from wemi.sparql.running import own_dataset
 
 # A blank node cannot be named in a second request, so it is published as an IRI with this start.

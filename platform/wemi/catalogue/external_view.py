@@ -14,8 +14,8 @@ from wemi.catalogue.view import View
 from wemi.errors import BackendError, NotFoundError, RefusedError
 from wemi.search.finding import Filters, Finder, Hit, IndexFinder, Listing
 from wemi.sparql import guard, paging
-from wemi.sparql.backend import BLANK, CONTROL_GRAPH, Backend, Publication, RemoteEngine
 from wemi.sparql.engine import WHOLE_STORE, Dataset, Result
+from wemi.sparql.external_store import BLANK, CONTROL_GRAPH, Backend, Publication, RemoteEngine
 from wemi.sparql.federation import Federation
 from wemi.sparql.lexer import Syntax
 from wemi.sparql.named import Library, NamedQuery

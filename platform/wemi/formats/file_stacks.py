@@ -14,7 +14,7 @@ import pyoxigraph as ox
 
 from wemi.bundled_files import term
 from wemi.errors import InputError
-from wemi.formats.content import Content, content_of
+from wemi.formats.content_digest import Content, content_of
 from wemi.formats.document import check_encoding
 from wemi.formats.faults import Fault
 from wemi.formats.inputs import Place, walk
