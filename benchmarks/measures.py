@@ -13,6 +13,7 @@ from urllib.parse import urlencode
 from benchmarks import engines
 from benchmarks.client import Client, rows, throughput
 from benchmarks.datasets import BASE, Dataset, small_file
+from testbed.servers import WEMI
 from wemi import Catalogue
 
 QUERIES = Path(__file__).with_name("queries")
@@ -155,5 +156,5 @@ def commands(folder: Path) -> Iterator[Line]:
         files = (small_file(folder / f"small{n}.ttl", 10**9 + n, seed + n) for n in range(1, 6))
         seconds = median(engines.load_wemi(folder, file).seconds for file in files)
         yield f"{action} a 100-triple file, s", {"wemi": seconds}
-    seconds = median(engines.timed(engines.WEMI, "--help").seconds for _ in range(9))
+    seconds = median(engines.timed(WEMI, "--help").seconds for _ in range(9))
     yield "wemi --help, s", {"wemi": seconds}

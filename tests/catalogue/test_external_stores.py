@@ -3,6 +3,7 @@ import requests
 
 from support import servers
 from support.rdf import EX, column
+from testbed.servers import reserve_port
 from wemi import Catalogue, WemiError
 from wemi.settings import Settings
 from wemi.sparql import external_store
@@ -80,7 +81,7 @@ def test_a_cut_answer_is_an_error(catalogue, load, tmp_path):
 
 
 def test_the_server_needs_no_store_and_says_when_the_back_end_is_down(demo, tmp_path):
-    port = servers.free_port()
+    port = reserve_port()
     with servers.wemi(tmp_path / "none", "--backend", f"http://127.0.0.1:{port}/query") as server:
         with servers.oxigraph(tmp_path / "oxigraph", port) as other:
             demo.publish(other.endpoint)

@@ -4,7 +4,8 @@ import time
 import pytest
 
 from support.rdf import EX, column, table
-from support.servers import free_port, mock_endpoint
+from support.servers import mock_endpoint
+from testbed.servers import reserve_port
 from wemi import Catalogue
 from wemi.errors import RefusedError, RemoteError
 from wemi.settings import Settings
@@ -50,7 +51,7 @@ def test_a_failing_remote_is_named_unless_silent(store, respond, message):
 
 
 def test_a_remote_that_is_down_is_named(store):
-    url = f"http://127.0.0.1:{free_port()}/sparql"
+    url = f"http://127.0.0.1:{reserve_port()}/sparql"
     with federated(store, url) as catalogue, pytest.raises(RemoteError, match="cannot be reached"):
         catalogue.query(f"ASK {{ SERVICE <{url}> {{}} }}")
 

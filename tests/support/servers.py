@@ -1,8 +1,6 @@
-"""Real servers on loopback, started for a test and stopped after it."""
+"""The testbed's servers as tests use them, and a mock endpoint."""
 
 import os
-import signal
-import socket
 import subprocess
 import threading
 import time
@@ -16,14 +14,10 @@ from urllib.parse import parse_qs
 import requests
 
 from support.needs import missing, program
+from testbed import servers
 
 TOKEN = "a-token-for-tests"
 AUTHORISED = {"Authorization": f"Bearer {TOKEN}"}
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
 
 
 def wait_until(condition, seconds=60):
@@ -31,28 +25,6 @@ def wait_until(condition, seconds=60):
     while not condition():
         assert time.monotonic() < deadline, "the condition never came true"
         time.sleep(0.05)
-
-
-def listening(port):
-    with suppress(OSError), socket.create_connection(("127.0.0.1", port), 1):
-        return True
-    return False
-
-
-@contextmanager
-def running(command, port, log, **options):
-    with open(log, "wb") as output:
-        process = subprocess.Popen(
-            list(map(str, command)), stdout=output, stderr=output, start_new_session=True, **options
-        )
-    try:
-        wait_until(lambda: process.poll() is not None or listening(port))
-        assert process.poll() is None, Path(log).read_text()
-        yield process
-    finally:
-        with suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGKILL)
-        process.wait()
 
 
 class Server(SimpleNamespace):
@@ -91,30 +63,23 @@ def process_facts(folder):
 
 
 @contextmanager
-def wemi(store, *arguments, port=None, executable=None, **options):
-    port, log = port or free_port(), Path(f"{store}.log")
-    command = [executable or program("wemi"), "serve", "--store", store, "--workers", 1]
-    command += ["--bind", f"127.0.0.1:{port}", *arguments]
+def wemi(store, *arguments, **options):
     environment = {
         **os.environ,
         "WEMI_TOKEN": TOKEN,
         "WEMI_REPORT_LIMIT": "0",
-        "TMPDIR": str(log.parent),
+        "TMPDIR": str(store.parent),
         "XDG_CACHE_HOME": f"{store}.cache",
     }
-    with running(command, port, log, env=environment, **options) as process:
-        # The command tries the port before it loads, so wait for gunicorn's own word.
-        wait_until(lambda: process.poll() is not None or "Serving" in log.read_text())
-        assert process.poll() is None, log.read_text()
-        yield Server(url=f"http://127.0.0.1:{port}", port=port, process=process, log=log)
+    with servers.wemi(store, "--workers", 1, *arguments, env=environment, **options) as started:
+        yield Server(url=f"http://127.0.0.1:{started.port}", **started._asdict())
 
 
 @contextmanager
 def oxigraph(folder, port=None):
-    port = port or free_port()
-    command = [program("oxigraph"), "serve", "--location", folder, "--bind", f"127.0.0.1:{port}"]
-    with running(command, port, f"{folder}.log"):
-        root = f"http://127.0.0.1:{port}"
+    program("oxigraph")
+    with servers.oxigraph(folder, port) as started:
+        root = f"http://127.0.0.1:{started.port}"
         yield SimpleNamespace(
             endpoint=f"{root}/query", update=f"{root}/update", store=f"{root}/store"
         )
@@ -122,29 +87,19 @@ def oxigraph(folder, port=None):
 
 @contextmanager
 def virtuoso(folder, max_rows=100_000):
-    executable, isql = program("virtuoso-t"), program("isql-vt")
-    sql_port, http_port = free_port(), free_port()
-    folder.mkdir(exist_ok=True)
-    (folder / "virtuoso.ini").write_text(
-        "[Database]\nDatabaseFile = v.db\nTransactionFile = v.trx\nErrorLogFile = v.log\n"
-        f"[Parameters]\nServerPort = 127.0.0.1:{sql_port}\nDisableUnixSocket = 1\n"
-        f"[HTTPServer]\nServerPort = 127.0.0.1:{http_port}\nServerThreads = 10\n"
-        f"[SPARQL]\nResultSetMaxRows = {max_rows}\n"
-    )
+    program("virtuoso-t")
+    with servers.virtuoso(folder, f"ResultSetMaxRows = {max_rows}") as (started, sql_client):
 
-    def sql(statements):
-        command = [isql, f"127.0.0.1:{sql_port}", "dba", "dba", f"exec={statements}"]
-        done = subprocess.run(command, capture_output=True, text=True, check=True)
-        assert "*** Error" not in done.stdout + done.stderr, done.stdout + done.stderr
+        def sql(statements):
+            command = [*sql_client, f"exec={statements}"]
+            done = subprocess.run(command, capture_output=True, text=True, check=True)
+            assert "*** Error" not in done.stdout + done.stderr, done.stdout + done.stderr
 
-    command = [executable, "+foreground", "+configfile", "virtuoso.ini"]
-    with running(command, http_port, folder / "output.log", cwd=folder):
-        wait_until(lambda: "Server online" in (folder / "output.log").read_text())
         sql(
             'grant select on DB.DBA.SPARQL_SINV_2 to "SPARQL"; '
             'grant execute on DB.DBA.SPARQL_SINV_IMP to "SPARQL";'
         )
-        yield SimpleNamespace(endpoint=f"http://127.0.0.1:{http_port}/sparql", sql=sql)
+        yield SimpleNamespace(endpoint=f"http://127.0.0.1:{started.port}/sparql", sql=sql)
 
 
 @contextmanager

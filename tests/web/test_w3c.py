@@ -16,6 +16,7 @@ from rdflib.collection import Collection
 from support import servers
 from support.needs import shared
 from support.rdf import canonical
+from testbed.servers import reserve_port
 from wemi import Catalogue
 
 MF = rdflib.Namespace("http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#")
@@ -150,7 +151,7 @@ def test_service(new_store, number):
         for remote in manifest.objects(action, QT.serviceData)
     }
     files = {"local": manifest.value(action, QT.data), **remotes}
-    ports = {name: servers.free_port() for name in [*files, "http://invalid.endpoint.org/sparql"]}
+    ports = {name: reserve_port() for name in [*files, "http://invalid.endpoint.org/sparql"]}
     # The default graph also holds the vocabulary, so each endpoint is asked for the test's graph.
     urls = {
         name: f"http://127.0.0.1:{port}/sparql?default-graph-uri={DATA}"
