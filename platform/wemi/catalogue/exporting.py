@@ -13,8 +13,8 @@ from wemi.catalogue.view import View
 from wemi.errors import InputError, NotFoundError
 from wemi.formats.names import QUAD_FORMATS, rdf_format
 from wemi.formats.output import Sink, write_graph
-from wemi.inference.maintenance import stored_schema
 from wemi.inference.schema import Schema
+from wemi.inference.stored_schema import stored_schema
 from wemi.store.ledger import DEFAULT_SOURCE, is_built_in
 from wemi.store.snapshot import State
 
@@ -70,7 +70,7 @@ def _inferred(state: State) -> Iterator[str]:
 
 
 def _inferred_from(state: State, graph: str) -> Iterator[str]:
-    schema, seen = stored_schema(state.data), set()
+    schema, seen = stored_schema(state), set()
     for text in state.data.texts(graph):
         for triple in chain.from_iterable(map(schema.consequences, ntriples.split(text))):
             if triple not in seen and not any(state.data.match(*triple, graph)):

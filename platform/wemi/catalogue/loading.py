@@ -13,7 +13,6 @@ from wemi.catalogue.view import View
 from wemi.errors import InputError
 from wemi.formats.faults import Fault, printable
 from wemi.formats.reader import Reader, ReadOptions
-from wemi.inference.maintenance import stored_schema
 from wemi.progress import Progress, counted
 from wemi.settings import Settings
 
@@ -36,9 +35,10 @@ def load(
             writer.given = given_by(reader)
             draft = writer.draft
             change, records = plan_load(reader, draft.ledger)
-            schema = writer.apply(change, records).schema if change.graphs else None
+            if change.graphs:
+                writer.apply(change, records)
             store.conclude(writer)
-            report = summarise(reader, draft, schema or stored_schema(draft.data))
+            report = summarise(reader, draft, writer.schema)
     return report.finished(rejects_file, time.monotonic() - started)
 
 

@@ -10,6 +10,7 @@ from wemi.catalogue.external_view import PublishedView, version_of
 from wemi.catalogue.view import View
 from wemi.catalogue.writer import Writer
 from wemi.errors import RefusedError, StoreError
+from wemi.inference.stored_schema import remember
 from wemi.progress import Progress, silent
 from wemi.settings import Settings
 from wemi.sparql.external_store import Backend
@@ -89,6 +90,7 @@ class OpenStore:
             writer = Writer(draft, self.progress, shapes)
             yield writer
             self.conclude(writer)
+        remember(draft.same_as(), writer.schema)
 
     def conclude(self, writer: Writer) -> None:
         """Validate and describe what a write did. A second call does nothing."""

@@ -11,8 +11,8 @@ from wemi.bundled_files import shorten, term
 from wemi.catalogue.terms_in_use import KnownTerms, UnknownTerm
 from wemi.description import census
 from wemi.formats.faults import printable
-from wemi.inference.maintenance import stored_schema
 from wemi.inference.schema import Schema
+from wemi.inference.stored_schema import stored_schema
 from wemi.levels import LEVEL_OF_CLASS, LEVELS, NAMESPACE
 from wemi.ntriples import TYPE, plain
 from wemi.progress import counted
@@ -112,7 +112,7 @@ class Reporter:
 
     @cached_property
     def _schema(self) -> Schema:
-        return self._given_schema or stored_schema(self._state.data)
+        return self._given_schema or stored_schema(self._state)
 
     @cached_property
     def _terms(self) -> KnownTerms:

@@ -9,6 +9,7 @@ from wemi.catalogue import built_in
 from wemi.catalogue.redescribing import Redescriber
 from wemi.errors import RefusedError
 from wemi.inference.maintenance import Outcome, apply_change, count_terms
+from wemi.inference.stored_schema import stored_schema
 from wemi.ntriples import Triple
 from wemi.progress import Progress
 from wemi.store.change import Change
@@ -30,6 +31,7 @@ def refuse_built_in(graphs: Iterable[str | None]) -> None:
 class Writer:
     def __init__(self, draft: Draft, progress: Progress, shapes: "Shapes | None" = None) -> None:
         self.draft, self.progress, self.shapes = draft, progress, shapes
+        self.schema = stored_schema(draft)
         # What entered or left a source or the catalogue; None once that is too much to list.
         self.touched: list[Triple] | None = []
         # The graphs whose whole content this write gives, whether or not it changes them.
@@ -81,9 +83,15 @@ class Writer:
         ledger.track_fragments(change)
         self._describer.discard_stream()
         outcome = apply_change(
-            draft, change, sizes, self.progress, self._describer.observe_stream, rebuild
+            draft,
+            self.schema,
+            change,
+            sizes,
+            self.progress,
+            self._describer.observe_stream,
+            rebuild,
         )
-        self._describer.schema = outcome.schema
+        self.schema = self._describer.schema = outcome.schema
         if self.touched is None or outcome.touched is None:
             self.touched = None
         else:

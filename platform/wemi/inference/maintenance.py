@@ -3,12 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import cache
 from itertools import chain, islice
 
 from wemi import ntriples
 from wemi.inference.lost_support import unsupported
 from wemi.inference.schema import Schema
+from wemi.inference.stored_schema import schema_after
 from wemi.ntriples import TYPE, Triple
 from wemi.progress import Progress
 from wemi.store.change import Change
@@ -39,6 +39,7 @@ class Outcome:
 
 def apply_change(
     draft: Draft,
+    old: Schema,
     change: Change,
     sizes: dict[str, int],
     progress: Progress,
@@ -49,7 +50,7 @@ def apply_change(
 
     If the whole catalogue is streamed anew, `observe` is asked for someone to show it to.
     """
-    old, new = _schemas(draft.data, change)
+    new = schema_after(change, draft.data, old)
     budget = max(SMALL_CHANGE, int(draft.manifest.asserted * _SHARE_WORTH_A_REBUILD))
     leaving = sum(sizes.get(graph, 0) for graph in change.dropped)
     leaving += sum(map(len, change.removed.values()))
@@ -71,40 +72,6 @@ def apply_change(
     else:
         edit.patch(change, sizes, old, affected)
     return edit.outcome
-
-
-def stored_schema(data: Database) -> Schema:
-    return _schemas(data, Change())[0]
-
-
-def _schemas(data: Database, change: Change) -> tuple[Schema, Schema]:
-    """The schema before the change and after it."""
-
-    @cache
-    def lookup(p: str, o: str | None) -> list[tuple[Triple, str]]:
-        return data.all_asserted(p, o)
-
-    def stored(predicates: set[str], classes: set[str]) -> Iterator[tuple[Triple, str]]:
-        patterns = [(p, None) for p in predicates] + [(TYPE, c) for c in classes]
-        return chain.from_iterable(lookup(*pattern) for pattern in patterns)
-
-    def before(predicates: set[str], classes: set[str]) -> Iterator[Triple]:
-        return (triple for triple, _ in stored(predicates, classes))
-
-    def after(predicates: set[str], classes: set[str]) -> Iterator[Triple]:
-        for triple, graph in stored(predicates, classes):
-            if graph not in change.dropped and triple not in change.removed.get(graph, ()):
-                yield triple
-        if predicates or classes:
-            for statements in change.added.values():
-                yield from statements.containing(predicates | classes)
-
-    old = Schema.read(before)
-    asked = old.ways_to_state_axioms()
-    if set(before(*asked)) == set(after(*asked)):
-        return old, old
-    new = Schema.read(after)
-    return old, old if old.axioms == new.axioms else new
 
 
 def _affected(data: Database, old: Schema, new: Schema) -> Iterator[Triple]:

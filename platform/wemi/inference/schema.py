@@ -112,8 +112,9 @@ class Schema:
             if axioms == schema.axioms:
                 return schema
             schema = _closed(frozenset(axioms))
-            wanted_predicates, wanted_classes = schema.ways_to_state_axioms()
+            wanted_predicates, wanted_classes = schema.ways_to_state_axioms
 
+    @cached_property
     def ways_to_state_axioms(self) -> tuple[set[str], set[str]]:
         classes = _reaching(_AXIOM_CLASSES, self._superclasses)
         typing = {p for (p, _), ends in self._ends.items() if ends & classes}

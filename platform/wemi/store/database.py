@@ -106,12 +106,13 @@ class Database:
     def drop_graph(self, graph: str) -> None:
         self.engine.remove_graph(ntriples.node(graph))
 
-    def touch_every_index(self) -> None:
+    def touch_every_index(self, has_graphs: bool) -> None:
         """The engine merges only files whose keys overlap, so give each write one key in common."""
         self.insert([(_MARK, _MARK, _MARK)])
         self.delete([(_MARK, _MARK, _MARK)])
-        self.insert([(_MARK, _MARK, _MARK)], _MARK)
-        self.drop_graph(_MARK)
+        if has_graphs:
+            self.insert([(_MARK, _MARK, _MARK)], _MARK)
+            self.drop_graph(_MARK)
 
     def file_count(self) -> int:
         return sum(1 for _ in self.path.glob("*.sst"))

@@ -106,7 +106,9 @@ class StoreFolder:
                     draft.manifest.number, draft.manifest.action = number + 1, action
                     draft.manifest.created = now()
                     draft.finish()
-                    self._publish(draft.path, f"{number + 1:08}-{secrets.token_hex(4)}")
+                    name = f"{number + 1:08}-{secrets.token_hex(4)}"
+                    self._publish(draft.path, name)
+                    draft.published_as = name
             except OSError as error:
                 raise StoreError(f"The store could not be written: {error}") from None
             finally:

@@ -86,6 +86,10 @@ class State:
     # None in a snapshot that an earlier release wrote, until it is upgraded.
     descriptions: Database | None
 
+    def same_as(self) -> str | None:
+        """The id of a snapshot that has just this content."""
+        return self.id
+
     def texts_as_loaded(self, graph: str) -> Iterator[str]:
         """A source as N-Triples text, with its literals as they were given."""
         respelled = self.ledger.has_spellings(graph)
@@ -136,8 +140,13 @@ class Draft(State):
         self.changed = False
         # What a writer keeps in the draft's folder for a while. It goes however the write ends.
         self.temporaries = ExitStack()
+        self.published_as: str | None = None
+        self._base_id: str | None = None
         self._databases: list[Database] = []
         self._compacting: Future[None] | None = None
+
+    def same_as(self) -> str | None:
+        return self.published_as if self.changed else self._base_id
 
     def start_from(self, base: Snapshot | None, copy: bool) -> None:
         """A fork shares the base's files through hard links. A copy shares nothing."""
@@ -155,6 +164,7 @@ class Draft(State):
                 shutil.copytree(
                     base.path / SEARCH, self.path / SEARCH, ignore=_LOCKS, copy_function=_link
                 )
+        self._base_id = base.id if base else None
         self.manifest = Manifest.read(base.path) if base else Manifest()
         self.data, self.ledger = self._open("data"), Ledger(self._open("ledger"))
         is_described = (self.path / DESCRIPTIONS).exists()
@@ -162,7 +172,7 @@ class Draft(State):
 
     def _open(self, name: str) -> Database:
         self._databases.append(Database(self.path / name, writable=True))
-        self._databases[-1].touch_every_index()
+        self._databases[-1].touch_every_index(has_graphs=name == "data")
         return self._databases[-1]
 
     def swap_in_empty_data(self) -> Database:

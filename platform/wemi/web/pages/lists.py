@@ -10,8 +10,8 @@ from flask import Blueprint, Response, abort, jsonify, make_response, render_tem
 
 from wemi import ntriples
 from wemi.bundled_files import prefixes, shorten
-from wemi.catalogue.api import Graph
 from wemi.catalogue.source_report import SourceReport
+from wemi.catalogue.sources import Graph
 from wemi.description import census
 from wemi.levels import LEVEL_OF_CLASS, LEVELS
 from wemi.search.finding import ORDERS

@@ -1,0 +1,70 @@
+"""The schema that a store's sources state, and the one that they will state after a change."""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import chain
+from weakref import WeakValueDictionary
+
+from wemi.inference.schema import Schema
+from wemi.ntriples import TYPE, Triple
+from wemi.store.change import Change
+from wemi.store.database import Database
+from wemi.store.snapshot import State
+
+_MOST_REMEMBERED = 10_000
+# Reading the schema is two fifths of a small write, and a snapshot's never changes.
+_of_snapshot = WeakValueDictionary[str, Schema]()
+
+
+def stored_schema(state: State) -> Schema:
+    data, snapshot = state.data, state.same_as()
+    if snapshot and (known := _of_snapshot.get(snapshot)):
+        return known
+
+    def stated(predicates: set[str], classes: set[str]) -> Iterator[Triple]:
+        return (t for p, o in _patterns(predicates, classes) for t, _ in data.all_asserted(p, o))
+
+    remember(snapshot, schema := Schema.read(stated))
+    return schema
+
+
+def remember(snapshot: str | None, schema: Schema) -> None:
+    if len(_of_snapshot) >= _MOST_REMEMBERED:
+        _of_snapshot.clear()
+    if snapshot:
+        _of_snapshot[snapshot] = schema
+
+
+def schema_after(change: Change, data: Database, old: Schema) -> Schema:
+    """`old` itself, if the axioms stay the same."""
+    if not _may_alter(change, data, old):
+        return old
+    asserted = cache(data.all_asserted)
+
+    def stated(predicates: set[str], classes: set[str]) -> Iterator[Triple]:
+        for pattern in _patterns(predicates, classes):
+            for triple, graph in asserted(*pattern):
+                if graph not in change.dropped and triple not in change.removed.get(graph, ()):
+                    yield triple
+        if predicates or classes:
+            for statements in change.added.values():
+                yield from statements.containing(predicates | classes)
+
+    new = Schema.read(stated)
+    return old if old.axioms == new.axioms else new
+
+
+def _may_alter(change: Change, data: Database, schema: Schema) -> bool:
+    """Whether a triple that could state an axiom comes or goes."""
+    predicates, classes = schema.ways_to_state_axioms
+    patterns = _patterns(predicates, classes)
+    moving = chain(
+        *change.removed.values(),
+        *(statements.containing(predicates | classes) for statements in change.added.values()),
+        *(data.match(None, p, o, graph) for graph in change.dropped for p, o in patterns),
+    )
+    return any(p in predicates or o in classes for _, p, o in moving)
+
+
+def _patterns(predicates: set[str], classes: set[str]) -> list[tuple[str, str | None]]:
+    return [*((p, None) for p in predicates), *((TYPE, c) for c in classes)]
