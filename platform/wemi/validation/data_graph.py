@@ -48,6 +48,8 @@ class Statements:
 
     def __init__(self, state: State, inference: bool) -> None:
         self.state, self.inference = state, inference
+        # Each shape that targets a common property asks about the same few hundred terms.
+        self._vocabulary: set[str] = set()
 
     def match(self, s: str | None, p: str | None, o: str | None) -> Iterator[Triple]:
         """Inferred triples show only where a predicate is asked for, so sh:closed ignores them."""
@@ -76,8 +78,11 @@ class Statements:
         return (g for _, g in self.state.data.asserted(s, p, value) if not is_built_in(g))
 
     def is_only_vocabulary(self, node: str) -> bool:
-        graphs = [g for _, g in self.state.data.asserted(node, None, None)]
-        return bool(graphs) and all(map(is_built_in, graphs))
+        if node not in self._vocabulary:
+            graphs = [g for _, g in self.state.data.asserted(node, None, None)]
+            if graphs and all(map(is_built_in, graphs)):
+                self._vocabulary.add(node)
+        return node in self._vocabulary
 
 
 class _Adapter(Store):
