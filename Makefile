@@ -8,7 +8,7 @@ run: $(VENV)/installed
 	$(BIN)/wemi serve --demo
 
 test: $(VENV)/installed-for-development tests/node_modules/installed
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup $(TEST)
 
 lint: $(VENV)/installed-for-development
 	$(BIN)/ruff check .

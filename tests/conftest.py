@@ -1,6 +1,6 @@
 import os
 import shutil
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import cache
 
 import pytest
@@ -12,6 +12,7 @@ from support.needs import shared
 from support.rdf import PREFIXES
 from wemi import Catalogue
 from wemi.bundled_files import DATA
+from wemi.catalogue import built_in
 from wemi.cli import commands
 from wemi.settings import Settings
 from wemi.web.app import create_app
@@ -30,13 +31,32 @@ settings.load_profile("seeded")
 for name in [name for name in os.environ if name.startswith("WEMI_")]:
     del os.environ[name]
 
+# Every write to a store syncs a hundred files. The largest stores here need a few gigabytes.
+with suppress(OSError):
+    if "TMPDIR" not in os.environ and shutil.disk_usage("/dev/shm").free > 12 << 30:
+        os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", "/dev/shm")
 
-@pytest.fixture(scope="session")
-def new_store(tmp_path_factory):
+
+def store_maker(tmp_path_factory):
     """Makes empty stores. Copying one is quicker than building the vocabulary again."""
     template = tmp_path_factory.mktemp("template") / "store"
     Catalogue(template).prepare()
     return lambda: shutil.copytree(template, tmp_path_factory.mktemp("store") / "store")
+
+
+@pytest.fixture(scope="session")
+def new_store(tmp_path_factory):
+    return store_maker(tmp_path_factory)
+
+
+@pytest.fixture
+def new_lean_store(tmp_path_factory, monkeypatch):
+    """Without RDA, for tests that change the schema at every step. It has most of the axioms."""
+    files = {name: text for name, text in built_in._files().items() if "/rda" not in name}
+    monkeypatch.setattr(built_in, "_files", lambda: files)
+    for name in ("digest", "graphs"):
+        monkeypatch.setattr(built_in, name, cache(getattr(built_in, name).__wrapped__))
+    return store_maker(tmp_path_factory)
 
 
 @pytest.fixture

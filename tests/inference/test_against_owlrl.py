@@ -69,8 +69,8 @@ def test_the_rule_table_gives_what_owlrl_gives(triples):
 
 @settings(max_examples=15)
 @given(graphs, st.integers(0, 18))
-def test_a_store_loaded_in_two_steps_gives_what_owlrl_gives(new_store, triples, cut):
-    store = new_store()
+def test_a_store_loaded_in_two_steps_gives_what_owlrl_gives(new_lean_store, triples, cut):
+    store = new_lean_store()
     with Catalogue(store) as catalogue:
         for number, part in enumerate((triples[:cut], triples[cut:])):
             path = store.parent / f"{number}.nt"

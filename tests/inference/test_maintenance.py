@@ -170,12 +170,12 @@ class Writes(RuleBasedStateMachine):
     ids=["patching", "probing crowded nodes", "streaming and rebuilding"],
 )
 def test_any_writes_leave_the_catalogue_as_if_rebuilt(
-    new_store, monkeypatch, small_change, crowded
+    new_lean_store, monkeypatch, small_change, crowded
 ):
     monkeypatch.setattr(maintenance, "SMALL_CHANGE", small_change)
     monkeypatch.setattr(lost_support, "_CROWDED", crowded)
     limits = settings(max_examples=6, stateful_step_count=14)
-    run_state_machine_as_test(lambda: Writes(new_store()), settings=limits)
+    run_state_machine_as_test(lambda: Writes(new_lean_store()), settings=limits)
 
 
 def test_small_writes_leave_the_large_index_files_alone(catalogue, load):
