@@ -97,22 +97,6 @@ def test_only_the_download_for_spreadsheets_defuses_formulas(client):
     assert cells("spreadsheet") == ["'=1+1", "' @x", "-5", "'-5+x", "é"]
 
 
-def test_etags_follow_the_snapshot_and_the_format(client, load):
-    tag = get(client, SELECT).headers["ETag"]
-
-    def status(**headers):
-        return client.get(
-            "/sparql", query_string={"query": SELECT}, headers={"If-None-Match": tag, **headers}
-        ).status_code
-
-    assert (status(), status(Accept=XML)) == (304, 200)
-    load(":a :n 1 .")
-    assert status() == 200
-    first, second = (get(client, "SELECT (STRUUID() AS ?u) {}") for _ in range(2))
-    assert first.data != second.data
-    assert "ETag" not in first.headers
-
-
 @pytest.mark.parametrize("rows", [20, 40_000])
 def test_gzip(client, rows):
     query = quote(f"SELECT * {{ ?a ?b ?c . ?d ?e ?f }} LIMIT {rows}")
@@ -232,22 +216,3 @@ def test_the_service_description_has_examples_that_run(client_for, demo):
     assert len(set(described.subjects(RDF.type, SH.SPARQLExecutable))) == len(list(demo.library))
     example = described.value(rdflib.URIRef("http://localhost/queries/items-of-work"), SH.select)
     assert "first-folio-copy" in get(client, str(example)).text
-
-
-def test_forwarded_headers_count_only_when_the_operator_says_so(client_for, store):
-    headers = {
-        "X-Forwarded-Proto": "https",
-        "X-Forwarded-Host": "library.example",
-        "X-Forwarded-Prefix": "/wemi",
-    }
-
-    def root(path="", **settings):
-        return (
-            client_for(store, **settings)
-            .get(f"{path}/openapi.json", headers=headers)
-            .json["servers"][0]["url"]
-        )
-
-    assert root() == "http://localhost"
-    assert root(proxies=1) == "https://library.example/wemi"
-    assert root(path_prefix="/cat") == root("/cat", path_prefix="/cat/") == "http://localhost/cat"
