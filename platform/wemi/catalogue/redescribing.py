@@ -36,7 +36,6 @@ class Redescriber:
     def __init__(self, draft: Draft, progress: Progress) -> None:
         self._draft, self._progress = draft, progress
         self._spool: FactSpool | None = None
-        self.schema = Schema()
 
     def observe_stream(self) -> Observer:
         """While the whole catalogue streams into the store, its facts can be had for little."""
@@ -49,20 +48,20 @@ class Redescriber:
             self._spool.close()
         self._spool = None
 
-    def finish(self, touched: list[Triple] | None) -> None:
+    def finish(self, touched: list[Triple] | None, schema: Schema) -> None:
         """`touched` are the triples that came or went; None means too many to list."""
-        draft = self._draft
-        is_described = draft.descriptions and (draft.path / SEARCH).exists()
-        batch = self._around(touched) if is_described and touched is not None else None
-        if batch and draft.descriptions:
-            self._describe_again(batch, draft.descriptions)
+        database = self._draft.descriptions if (self._draft.path / SEARCH).exists() else None
+        if database and touched is not None and (batch := self._around(touched, schema)):
+            self._describe_again(batch, database)
         else:
-            self._describe_everything(self._spool or self._read_back())
+            self._describe_everything(self._spool or self._read_back(schema))
         self.discard_stream()
 
-    def _around(self, touched: list[Triple]) -> Batch | None:
+    def _around(self, touched: list[Triple], schema: Schema) -> Batch | None:
         """None where starting afresh is quicker: a look-up costs many times a streamed fact."""
-        stored = StoredFacts(EmbeddedEngine(self._draft), self._makes_endeavor)
+        stored = StoredFacts(
+            EmbeddedEngine(self._draft), lambda p: _ENDEAVOR in schema.rule(p).object_classes
+        )
         most = max(_ALWAYS_IN_PLACE, self._draft.manifest.asserted // 50)
         stale = stored.affected_by(touched, most)
         try:
@@ -70,15 +69,12 @@ class Redescriber:
         except TooManyJoinedError:
             return None
 
-    def _makes_endeavor(self, predicate: str) -> bool:
-        return _ENDEAVOR in self.schema.rule(predicate).object_classes
-
-    def _read_back(self) -> FactSpool:
+    def _read_back(self, schema: Schema) -> FactSpool:
         observer, data = self.observe_stream(), self._draft.data
         for source in data.graphs():
             for piece in data.texts(source):
                 triples = ntriples.split(piece)
-                observer(source, triples, self.schema.all_consequences(triples))
+                observer(source, triples, schema.all_consequences(triples))
         assert self._spool
         return self._spool
 

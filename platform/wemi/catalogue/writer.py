@@ -66,7 +66,7 @@ class Writer:
     def describe(self) -> None:
         """Bring descriptions and search up to date. This comes last, once for the whole write."""
         if self.draft.changed and self.touched != []:
-            self._describer.finish(self.touched)
+            self._describer.finish(self.touched, self.schema)
 
     def _apply(
         self, change: Change, records: Mapping[str, Source], rebuild: bool = False
@@ -91,7 +91,7 @@ class Writer:
             self._describer.observe_stream,
             rebuild,
         )
-        self.schema = self._describer.schema = outcome.schema
+        self.schema = outcome.schema
         if self.touched is None or outcome.touched is None:
             self.touched = None
         else:

@@ -90,8 +90,8 @@ def _sample(query: NamedQuery, name: str) -> str | None:
     """The header `sampled` names a link, and the end of it at which the query has an answer."""
     if link := query.table("sampled").get(name):
         end, _, predicate = link.partition(" of ")
-        graph = "described-link" if predicate.startswith("desc:") else "any-link"
-        for row in view().rows(graph, 1, predicate=term(predicate)) if view().has_reports else ():
+        lookup = "described-link" if predicate.startswith("desc:") else "any-link"
+        for row in view().rows(lookup, 1, predicate=term(predicate)) if view().has_reports else ():
             return ntriples.plain(str(row[end]))
     finder = view().finder
     is_person = _KIND_OF_PARAMETER.get(name) == "person"
