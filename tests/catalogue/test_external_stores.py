@@ -5,6 +5,7 @@ from support import servers
 from support.rdf import EX, column
 from testbed.servers import reserve_port
 from wemi import Catalogue, WemiError
+from wemi.levels import NAMESPACE
 from wemi.settings import Settings
 from wemi.sparql import external_store
 
@@ -78,6 +79,28 @@ def test_a_cut_answer_is_an_error(catalogue, load, tmp_path):
         assert len(reader(server.endpoint).query("items-of-work", work=EX + "work", limit=10)) == 10
         with pytest.raises(WemiError, match="cut its answer short"):
             reader(server.endpoint).query("items-of-work", work=EX + "work")
+
+
+def test_virtuosos_statistics_do_not_change_an_answer(tmp_path):
+    """Among many other triples, it would start from the few links and check the path for each."""
+    links = (
+        ":english w:expresses :hamlet . :german w:expresses :hamlet . :scottish w:expresses :macbeth ."
+        ":folio w:manifests :english, :scottish . :reprint w:manifests :hamlet ."
+        ":copy w:instantiates :folio ."
+    )
+    inserts = [
+        ("<urn:wemi:published>", ":one wemi:turn 1 ; wemi:catalogue :links ; wemi:asserted :links"),
+        *((":others", " ".join(f":x{k}_{n} w:o :y ." for n in range(900))) for k in range(3)),
+        (":links", links),
+    ]
+    prefixes = f"PREFIX : <{EX}> PREFIX w: <{NAMESPACE}> PREFIX wemi: <urn:wemi:term:>"
+    with servers.virtuoso(tmp_path / "virtuoso") as server:
+        url = server.endpoint.replace("//", "//dba:dba@") + "-auth"
+        backend = external_store.Backend(url, Settings())
+        for graph, triples in inserts:
+            backend.update(f"{prefixes} INSERT DATA {{ GRAPH {graph} {{ {triples} }} }}")
+        found = reader(url).query("expressions-of-work", work=EX + "hamlet")
+        assert column(found) == ["english", "german"]
 
 
 def test_the_server_needs_no_store_and_says_when_the_back_end_is_down(demo, tmp_path):

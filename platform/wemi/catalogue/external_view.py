@@ -39,7 +39,9 @@ class PublishedView(View):
     ) -> None:
         self._backend, self._publication, self._folder = backend, backend.publication(), folder
         self.id, self.library = version_of(self._publication), library
-        self._engine, self._federation = RemoteEngine(backend, self._publication), federation
+        self._engine = RemoteEngine(backend, self._publication, is_tuned=True)
+        self._users_engine = RemoteEngine(backend, self._publication, is_tuned=False)
+        self._federation = federation
 
     @property
     def snapshot(self) -> State:  # type: ignore[override]
@@ -100,7 +102,7 @@ class PublishedView(View):
         guard.check_depth(text)
         guard.check_syntax(syntax := Syntax(text), base)
         self._federation.check_targets(syntax, base, variables=False)
-        return self._engine.execute(text, dataset, base)
+        return self._users_engine.execute(text, dataset, base)
 
     def _run_once(
         self, query: NamedQuery, arguments: Mapping[str, Any], most: int | None

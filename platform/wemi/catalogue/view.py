@@ -113,8 +113,7 @@ class View:
     def run_named(
         self, query: NamedQuery, arguments: Mapping[str, Any], most: int | None = None
     ) -> Result:
-        is_shipped = query is self.library.shipped.get(query.name)
-        if is_shipped and query.reads_descriptions and not self._engine.has_descriptions:
+        if self.library.ships(query) and query.reads_descriptions and not self.has_reports:
             text = query.bind(arguments)
             given = (query.terms(name, value) for name, value in arguments.items() if value)
             around = self._lookup.graph_around([str(term) for terms in given for term in terms])
@@ -141,8 +140,8 @@ class View:
 
     def _run_text(self, query: NamedQuery, text: str) -> Result:
         dataset = DESCRIPTIONS if query.reads_descriptions else WHOLE_STORE
-        is_plain = not mentions_service(query.text)
-        return self._engine.execute(text, dataset) if is_plain else self.run(text, dataset)
+        is_trusted = self.library.ships(query) and not mentions_service(query.text)
+        return self._engine.execute(text, dataset) if is_trusted else self.run(text, dataset)
 
     def rows(self, name: str, limit: int | None = None, offset: int = 0, **arguments: Any) -> Rows:
         """The rows of a shipped query, which pages rely on whatever a user's folder replaces."""

@@ -4,7 +4,6 @@ Each group that mentions a parameter opens with a VALUES block for it. That is s
 any back end runs it, and it is the one form that the engine's planner reliably starts from.
 """
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import product
@@ -62,7 +61,7 @@ class Template:
         Virtuoso cannot start a path of any length from VALUES. Many values stay in one VALUES
         block where the query has no such path.
         """
-        syntax, text = self._syntax, self._syntax.text
+        syntax = self._syntax
         top = [syntax.at(index).keyword for index in syntax.children(None)]
         limit = (
             f"\nLIMIT {most}"
@@ -76,7 +75,7 @@ class Template:
             [blank(t) if isinstance(t, ox.BlankNode) else str(t) for t in terms]
             for terms in values.values()
         ]
-        if any(len(column) > 1 for column in columns) and not re.search(r"[\w)>][*+]", text):
+        if any(len(column) > 1 for column in columns) and not syntax.has_path_of_any_length:
             iris = ([ntriples.term(term) for term in column] for column in columns)
             return [self.bind(dict(zip(values, iris, strict=True))) + limit]
         return [

@@ -20,6 +20,10 @@ TABLES = "application/sparql-results+json, application/sparql-results+xml;q=0.8"
 _REDIRECTS = 3
 
 
+class RefusedRequestError(RemoteError):
+    """The endpoint is there, and finds fault with the request."""
+
+
 class Answer(NamedTuple):
     body: bytes
     media_type: str
@@ -125,7 +129,8 @@ class Client:
     def _answer(url: str, response: urllib3.BaseHTTPResponse, body: bytes) -> Answer:
         if response.status >= 300:
             detail = body[:300].decode(errors="replace").strip()
-            raise RemoteError(f"{url} answered {response.status}: {detail}")
+            kind = RefusedRequestError if response.status in (400, 422, 500) else RemoteError
+            raise kind(f"{url} answered {response.status}: {detail}")
         # Virtuoso answers 200 with part of the rows at its own limits, and says so only here.
         if "X-SPARQL-MaxRows" in response.headers or "X-SQL-State" in response.headers:
             raise RemoteError(f"{url} cut its answer short at a limit of its own.")

@@ -5,6 +5,7 @@ import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from typing import Any, NamedTuple
 from urllib.parse import unquote, urlsplit
 
@@ -14,7 +15,7 @@ from wemi.bundled_files import internal_query
 from wemi.errors import BackendError, InputError, QueryError, RemoteError
 from wemi.ntriples import Term
 from wemi.settings import Settings
-from wemi.sparql.endpoint_client import TABLES, Client, solutions
+from wemi.sparql.endpoint_client import TABLES, Client, RefusedRequestError, solutions
 from wemi.sparql.engine import DESCRIPTIONS, WHOLE_STORE, Dataset, Result
 from wemi.sparql.lexer import Syntax, known_prefixes
 from wemi.sparql.paging import as_lines, from_lines
@@ -28,6 +29,9 @@ GRACE_SECONDS = 2.0
 
 # Some stores expand these before parsing, which would let text out of its string.
 _RISKY_ESCAPE = re.compile(r"\\(u00|U000000)(22|27|5c|0a|0d|3e)", re.I)
+
+# Virtuoso loses rows where its planner binds both ends of a path, as its statistics may lead it to.
+_IN_WRITTEN_ORDER = 'DEFINE sql:select-option "order" '
 
 _Fields = tuple[tuple[str, str], ...]
 
@@ -66,6 +70,17 @@ class Backend:
             return [quad.triple for quad in ox.parse(answer.body, ox.RdfFormat.TURTLE)]
         except SyntaxError as error:
             raise BackendError(f"The back end did not send RDF: {error.msg}") from None
+
+    @cached_property
+    def in_written_order(self) -> str:
+        """What makes this store join patterns as they are written, if it knows of such a thing."""
+        try:
+            self._client.post(self.url, [("query", _IN_WRITTEN_ORDER + filled("probe"))], {})
+        except RefusedRequestError:
+            return ""
+        except RemoteError as error:
+            raise _unavailable(error) from None
+        return _IN_WRITTEN_ORDER
 
     def rows(self, name: str, **terms: str) -> list[Any]:
         """One of the package's own queries, with `$name` replaced by a term."""
@@ -108,12 +123,18 @@ def _as_backend_error() -> Iterator[None]:
     try:
         yield
     except RemoteError as error:
-        raise BackendError(f"The back end is not available: {error}") from None
+        raise _unavailable(error) from None
+
+
+def _unavailable(error: RemoteError) -> BackendError:
+    return BackendError(f"The back end is not available: {error}")
 
 
 class RemoteEngine:
-    def __init__(self, backend: Backend, publication: Publication | None) -> None:
-        self._backend, self._publication = backend, publication
+    """`is_tuned` says that its queries start from what is known, and need no planning."""
+
+    def __init__(self, backend: Backend, publication: Publication | None, is_tuned: bool) -> None:
+        self._backend, self._publication, self._is_tuned = backend, publication, is_tuned
         self._fields: _Fields = ()
         if publication:
             self._fields = (
@@ -148,6 +169,8 @@ class RemoteEngine:
         head = f"BASE <{base}> " * bool(base) + "".join(
             f"PREFIX {p}: <{iri}> " for p, iri in missing
         )
+        if self._is_tuned and syntax.has_path_of_any_length:
+            head = self._backend.in_written_order + head
         if syntax.form in ("CONSTRUCT", "DESCRIBE"):
             triples: Any = self._backend.query(head + text, fields, graph=True)
             result: Result = [ox.Triple(*map(_unblanked, triple)) for triple in triples]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import pyoxigraph as ox
@@ -119,6 +120,13 @@ class Syntax:
     @property
     def form(self) -> str:
         return self.at(self.after_prologue()).keyword
+
+    @property
+    def has_path_of_any_length(self) -> bool:
+        return any(
+            mark.text in "*+" and (before.kind in ("name", "iri") or before.text in ("a", ")"))
+            for before, mark in pairwise(self.tokens)
+        )
 
     def dataset_clauses(self) -> Iterator[tuple[bool, Token]]:
         """Each FROM clause: whether it is NAMED, and its graph."""

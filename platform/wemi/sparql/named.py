@@ -154,6 +154,9 @@ class Library:
     def __contains__(self, name: str) -> bool:
         return name in self._queries
 
+    def ships(self, query: NamedQuery) -> bool:
+        return query is self.shipped.get(query.name)
+
     def __getitem__(self, name: str) -> NamedQuery:
         if name not in self._queries:
             close = difflib.get_close_matches(name, self._queries, n=1)
