@@ -8,6 +8,8 @@ from dataclasses import asdict
 from wemi.settings import Settings
 
 _VARIABLE = "WEMI_RESOLVED_SETTINGS"
+# Opening a database starts nearly 200 short threads. Reusing their stacks is a third quicker.
+KEEP_THREAD_STACKS = {"GLIBC_TUNABLES": f"glibc.pthread.stack_cache_size={160 << 20}"}
 
 
 def command(module: str) -> list[str]:
@@ -17,7 +19,7 @@ def command(module: str) -> list[str]:
 
 def environment(settings: Settings) -> dict[str, str]:
     """Settings travel in the environment, where other users cannot read the token."""
-    return {**os.environ, _VARIABLE: json.dumps(asdict(settings))}
+    return {**KEEP_THREAD_STACKS, **os.environ, _VARIABLE: json.dumps(asdict(settings))}
 
 
 def inherited_settings() -> Settings:

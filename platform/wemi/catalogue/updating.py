@@ -82,7 +82,7 @@ class _Updater:
 
     def _holders(self, triple: Triple, graph: str | None) -> Iterable[str]:
         """A delete that names no graph removes the triple from every source."""
-        holders = (found for _, found in self.writer.draft.data.asserted(*triple))
+        holders = self.writer.draft.data.holders(triple)
         return [g for g in holders if graph in (None, g) and not is_built_in(g)]
 
     def _manage(self, operation: Manage) -> Change:

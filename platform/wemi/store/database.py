@@ -51,6 +51,12 @@ class Database:
         for row in self._asserted(s, p, o):
             yield (str(row[0]), str(row[1]), ntriples.spell(row[2])), str(row[3])
 
+    def holders(self, pattern: tuple[str, str | None, str | None]) -> list[str]:
+        """The named graph of each match. For a few matches, this is quicker than a query."""
+        terms: list[Any] = [text and ntriples.term(text) for text in pattern]
+        graphs = (quad.graph_name for quad in self.engine.quads_for_pattern(*terms))
+        return [str(graph) for graph in graphs if not isinstance(graph, ox.DefaultGraph)]
+
     def all_asserted(self, p: str, o: str | None) -> list[tuple[Triple, str]]:
         """As `asserted`, and three times as quick where every match is wanted."""
         table = self._asserted(None, p, o).serialize(format=ox.QueryResultsFormat.TSV).decode()

@@ -27,7 +27,7 @@ DESCRIPTIONS = "descriptions"
 
 # Writers close before the engine has merged its small files, so they pile up over many writes.
 _FILES_BEFORE_COMPACTING = 300
-_LOCKS = shutil.ignore_patterns("*.lock")
+_LOCKS = shutil.ignore_patterns("*.lock", "LOCK", MANIFEST)
 
 
 @dataclass
@@ -123,9 +123,14 @@ class Snapshot(State):
     def descriptions(self) -> Database | None:  # type: ignore[override]
         return self._open(DESCRIPTIONS) if (self.path / DESCRIPTIONS).exists() else None
 
+    def check_has(self, name: str) -> None:
+        if not (self.path / name / "CURRENT").exists():
+            is_index = not (self.path / name).exists() and (self.path / SEARCH).exists()
+            cause = "it is a copy of the index alone" if is_index else "restore a backup"
+            raise StoreError(f"Snapshot {self.id} has no {name}: {cause}.")
+
     def _open(self, name: str) -> Database:
-        if not (self.path / name).exists() and (self.path / SEARCH).exists():
-            raise StoreError(f"Snapshot {self.id} has no {name}: it is a copy of the index alone.")
+        self.check_has(name)
         try:
             return Database(self.path / name)
         except (OSError, RuntimeError) as error:
@@ -155,15 +160,13 @@ class Draft(State):
             # Opening them shows that the copy is whole, before it replaces anything.
             _ = base.data, base.ledger, base.descriptions
             shutil.copytree(base.path, self.path)
+        elif base:
+            # The engine would start an empty database in place of a lost one.
+            for name in ("data", "ledger", *[DESCRIPTIONS] * (base.path / DESCRIPTIONS).exists()):
+                base.check_has(name)
+            shutil.copytree(base.path, self.path, ignore=_LOCKS, copy_function=_share)
         else:
             self.path.mkdir()
-            databases = (base.data, base.ledger.database, base.descriptions) if base else ()
-            for database in filter(None, databases):
-                database.engine.backup(str(self.path / database.path.name))
-            if base and (base.path / SEARCH).exists():
-                shutil.copytree(
-                    base.path / SEARCH, self.path / SEARCH, ignore=_LOCKS, copy_function=_link
-                )
         self._base_id = base.id if base else None
         self.manifest = Manifest.read(base.path) if base else Manifest()
         self.data, self.ledger = self._open("data"), Ledger(self._open("ledger"))
@@ -171,7 +174,10 @@ class Draft(State):
         self.descriptions = self._open(DESCRIPTIONS) if is_described else None
 
     def _open(self, name: str) -> Database:
-        self._databases.append(Database(self.path / name, writable=True))
+        try:
+            self._databases.append(Database(self.path / name, writable=True))
+        except RuntimeError as error:
+            raise StoreError(f"The store's {name} cannot be opened: {error}") from None
         self._databases[-1].touch_every_index(has_graphs=name == "data")
         return self._databases[-1]
 
@@ -232,9 +238,9 @@ class Draft(State):
             self._databases.pop().close()
 
 
-def _link(source: str, target: str) -> None:
-    """Tantivy replaces files and never writes into one, so snapshots can share them."""
-    try:
-        os.link(source, target)
-    except OSError:
-        shutil.copy2(source, target)
+def _share(source: str, target: str) -> None:
+    """Neither engine writes into an index file that is finished, so snapshots can share those."""
+    if source.endswith(".sst") or Path(source).parent.name == SEARCH:
+        with suppress(OSError):
+            return os.link(source, target)
+    shutil.copyfile(source, target)
