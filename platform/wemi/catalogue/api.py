@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from wemi.catalogue import exporting, history, loading, publishing, querying, updating
+from wemi.catalogue import exporting, history, loading, querying, updating
 from wemi.catalogue.history import Version
 from wemi.catalogue.load_report import LoadReport
 from wemi.catalogue.open_store import OpenStore
@@ -15,7 +15,6 @@ from wemi.formats.output import Sink
 from wemi.formats.reader import ReadOptions
 from wemi.progress import Progress, silent
 from wemi.settings import Settings
-from wemi.sparql.external_store import Backend
 
 if TYPE_CHECKING:
     from wemi.validation.report import Report
@@ -83,6 +82,9 @@ class Catalogue(OpenStore):
         copy_to: str | None = None,
     ) -> int:
         """Send the catalogue to another SPARQL store. Returns how many triples were sent."""
+        from wemi.catalogue import publishing
+        from wemi.sparql.external_store import Backend
+
         backend = Backend(url, self.settings, update_url)
         return publishing.publish(self.view().snapshot, backend, batch, copy_to, self.progress)
 

@@ -1,6 +1,5 @@
 """A view of a catalogue that another SPARQL store holds."""
 
-import time
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property
@@ -15,22 +14,13 @@ from wemi.errors import BackendError, NotFoundError, RefusedError
 from wemi.search.finding import Filters, Finder, Hit, IndexFinder, Listing
 from wemi.sparql import guard, paging
 from wemi.sparql.engine import WHOLE_STORE, Dataset, Result
-from wemi.sparql.external_store import BLANK, CONTROL_GRAPH, Backend, Publication, RemoteEngine
+from wemi.sparql.external_store import BLANK, Backend, RemoteEngine, version_of
 from wemi.sparql.federation import Federation
 from wemi.sparql.lexer import Syntax
 from wemi.sparql.named import Library, NamedQuery
 from wemi.store.folder import StoreFolder, now
 from wemi.store.ledger import Source
 from wemi.store.snapshot import SEARCH, Manifest, Snapshot, State
-
-# A store that wemi did not publish to may change at any time, so nothing from it is kept longer.
-_UNVERSIONED_SECONDS = 5
-
-
-def version_of(publication: Publication | None) -> str:
-    if publication is None:
-        return f"unversioned-{int(time.time()) // _UNVERSIONED_SECONDS}"
-    return publication.version.removeprefix(f"{CONTROL_GRAPH}:")
 
 
 class PublishedView(View):

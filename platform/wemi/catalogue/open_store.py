@@ -6,20 +6,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from wemi.catalogue import built_in
-from wemi.catalogue.external_view import PublishedView, version_of
 from wemi.catalogue.view import View
 from wemi.catalogue.writer import Writer
 from wemi.errors import RefusedError, StoreError
 from wemi.inference.stored_schema import remember
 from wemi.progress import Progress, silent
 from wemi.settings import Settings
-from wemi.sparql.external_store import Backend
 from wemi.sparql.federation import Federation
 from wemi.sparql.named import Library
 from wemi.store.folder import StoreFolder
 from wemi.store.snapshot import Snapshot, State
 
 if TYPE_CHECKING:
+    from wemi.sparql.external_store import Backend
     from wemi.validation.shapes import Shapes
 
 
@@ -32,7 +31,11 @@ class OpenStore:
         # A store that is thrown away after one check needs no descriptions or search.
         self.describes = True
         self._view: View | None = None
-        self._backend = Backend(settings.backend, settings) if settings.backend else None
+        self._backend: Backend | None = None
+        if settings.backend:
+            from wemi.sparql import external_store
+
+            self._backend = external_store.Backend(settings.backend, settings)
 
     def close(self) -> None:
         self.federation.close()
@@ -40,9 +43,7 @@ class OpenStore:
 
     def version(self) -> str | None:
         """Changes whenever an answer could."""
-        return (
-            version_of(self._backend.publication()) if self._backend else self.folder.current_id()
-        )
+        return self._backend.version() if self._backend else self.folder.current_id()
 
     def view(self) -> View:
         """The current snapshot, for reads that have to agree with each other."""
@@ -50,6 +51,8 @@ class OpenStore:
         if view is not None and view.id == self.version():
             return view
         if self._backend:
+            from wemi.catalogue.external_view import PublishedView
+
             view = self._view = PublishedView(
                 self._backend, self.folder, self.library, self.federation
             )

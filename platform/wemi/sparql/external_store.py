@@ -26,6 +26,8 @@ BLANK = "urn:wemi:blank:"
 CONTROL_GRAPH = "urn:wemi:published"
 # A publisher leaves the old catalogue whole for this long after it has switched readers over.
 GRACE_SECONDS = 2.0
+# A store that wemi did not publish to may change at any time, so nothing from it is kept longer.
+_UNVERSIONED_SECONDS = 5
 
 # Some stores expand these before parsing, which would let text out of its string.
 _RISKY_ESCAPE = re.compile(r"\\(u00|U000000)(22|27|5c|0a|0d|3e)", re.I)
@@ -43,6 +45,12 @@ class Publication(NamedTuple):
     turn: str
     # Empty where an earlier release published the catalogue.
     descriptions: str
+
+
+def version_of(publication: Publication | None) -> str:
+    if publication is None:
+        return f"unversioned-{int(time.time()) // _UNVERSIONED_SECONDS}"
+    return publication.version.removeprefix(f"{CONTROL_GRAPH}:")
 
 
 class Backend:
@@ -98,6 +106,9 @@ class Backend:
             found = (Publication(*(term.value if term else "" for term in row)) for row in rows)
             self._known = asked, next(found, None)
         return self._known[1]
+
+    def version(self) -> str:
+        return version_of(self.publication())
 
     def facts(self, version: str) -> tuple[str, list[Any], list[Any]]:
         """The published manifest, and the records and reports of the sources."""

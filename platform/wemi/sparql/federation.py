@@ -4,18 +4,21 @@ import secrets
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pyoxigraph as ox
 
 from wemi.errors import InputError, QueryError, RefusedError
 from wemi.settings import Settings
 from wemi.sparql import guard
-from wemi.sparql.endpoint_client import Client
 from wemi.sparql.lexer import Syntax, Token, resolve
-from wemi.sparql.service_relay import Relay
+
+if TYPE_CHECKING:
+    from wemi.sparql.service_relay import Relay
 
 MAX_VALUES_SENT = 10_000
+# The relay's own words follow this, where an error of the engine passes them on.
+RELAY_FAILURE = "wemi relay: "
 
 Select = Callable[[str], Iterable[Any]]
 
@@ -44,7 +47,11 @@ class Federation:
             self._relay.close()
             self._relay = None
 
-    def relay(self) -> Relay:
+    def relay(self) -> "Relay":
+        # HTTP's libraries are a third of the time that a command or a worker takes to start.
+        from wemi.sparql.endpoint_client import Client
+        from wemi.sparql.service_relay import Relay
+
         with self._starting:
             if self._relay is None:
                 settings = self._settings

@@ -8,9 +8,8 @@ from itertools import pairwise
 from wemi.errors import QueryError, RemoteError
 from wemi.sparql import guard
 from wemi.sparql.engine import DESCRIPTIONS_APART, WHOLE_STORE, Dataset, Engine, Result
-from wemi.sparql.federation import Federation
+from wemi.sparql.federation import RELAY_FAILURE, Federation
 from wemi.sparql.lexer import Syntax, resolve
-from wemi.sparql.service_relay import failure_in
 from wemi.store.ledger import BUILT_IN, DESCRIPTIONS_GRAPH
 
 _UPDATES = {"INSERT", "DELETE", "WITH", "LOAD", "CLEAR", "DROP", "CREATE", "ADD", "COPY", "MOVE"}
@@ -67,7 +66,7 @@ def explained() -> Iterator[None]:
     try:
         yield
     except (RuntimeError, OSError) as error:
-        if failure := failure_in(str(error)):
+        if failure := str(error).partition(RELAY_FAILURE)[2]:
             raise RemoteError(f"SERVICE failed. {failure}") from None
         if isinstance(error, OSError):
             raise

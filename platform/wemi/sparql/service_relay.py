@@ -3,7 +3,6 @@
 The engine's own client has no time limit, no size limit, and a request style that Virtuoso ignores.
 """
 
-import re
 import secrets
 import threading
 from contextlib import suppress
@@ -13,8 +12,7 @@ import pyoxigraph as ox
 
 from wemi.errors import RemoteError
 from wemi.sparql.endpoint_client import TABLES, Client, solutions
-
-_FAILURE = "wemi relay: "
+from wemi.sparql.federation import RELAY_FAILURE
 
 
 class Relay:
@@ -60,10 +58,4 @@ class Relay:
             answer = self._client.post(url, [("query", query)], {"Accept": TABLES})
             return 200, solutions(url, answer).serialize(format=ox.QueryResultsFormat.JSON) or b""
         except RemoteError as error:
-            return 502, f"{_FAILURE}{error}".encode()
-
-
-def failure_in(message: str) -> str | None:
-    """The relay's own words, where an error of the engine passes them on."""
-    found = re.search(f"{_FAILURE}(.*)", message, re.S)
-    return found[1] if found else None
+            return 502, f"{RELAY_FAILURE}{error}".encode()

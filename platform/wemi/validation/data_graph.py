@@ -4,8 +4,8 @@ pySHACL can read the engine directly, but then sees respelled literals and repor
 """
 
 import logging
-from collections.abc import Iterator
-from functools import lru_cache
+from collections.abc import Iterable, Iterator
+from functools import cache, lru_cache
 from typing import Any
 
 import pyoxigraph as ox
@@ -14,6 +14,7 @@ from rdflib.plugins.sparql import prepareQuery
 from rdflib.store import Store
 
 from wemi import ntriples
+from wemi.bundled_files import DATA
 from wemi.ntriples import XSD, Triple
 from wemi.store.ledger import is_built_in
 from wemi.store.respelling import TYPED, stored_triple
@@ -49,17 +50,26 @@ class Statements:
     def __init__(self, state: State, inference: bool) -> None:
         self.state, self.inference = state, inference
         # Each shape that targets a common property asks about the same few hundred terms.
-        self._vocabulary: set[str] = set()
+        self._only_vocabulary: dict[str, bool] = {}
 
     def match(self, s: str | None, p: str | None, o: str | None) -> Iterator[Triple]:
         """Inferred triples show only where a predicate is asked for, so sh:closed ignores them."""
         if s and not ntriples.is_resource(s):
             return
-        for triple in self.state.data.match(s, p, o):
-            if self.inference and p:
+        yield from self._as_seen(self.state.data.match(s, p, o), self.inference and bool(p))
+
+    def of_users(self, p: str, o: str | None) -> Iterator[Triple]:
+        """As `match`, less the built-in vocabulary, which is not the user's to mend."""
+        found = self.state.data.match(None, p, o)
+        own = (triple for triple in found if not self._is_only_vocabulary(triple[0]))
+        return self._as_seen(own, self.inference)
+
+    def _as_seen(self, triples: Iterable[Triple], with_inferred: bool) -> Iterator[Triple]:
+        for triple in triples:
+            if with_inferred:
                 yield from self._spellings(triple)
             else:
-                held = (g for _, g in self.state.data.asserted(*triple) if not is_built_in(g))
+                held = (g for g in self.state.data.holders(triple) if not is_built_in(g))
                 yield from {t for g in held for t in self.state.ledger.as_loaded(triple, g)}
 
     def _spellings(self, triple: Triple) -> set[Triple]:
@@ -77,12 +87,19 @@ class Statements:
         value = o and stored_triple(("", "", o))[2]
         return (g for _, g in self.state.data.asserted(s, p, value) if not is_built_in(g))
 
-    def is_only_vocabulary(self, node: str) -> bool:
-        if node not in self._vocabulary:
-            graphs = [g for _, g in self.state.data.asserted(node, None, None)]
-            if graphs and all(map(is_built_in, graphs)):
-                self._vocabulary.add(node)
-        return node in self._vocabulary
+    def _is_only_vocabulary(self, node: str) -> bool:
+        if node not in _built_in_terms():
+            return False
+        if node not in self._only_vocabulary:
+            graphs = self.state.data.holders((node, None, None))
+            self._only_vocabulary[node] = bool(graphs) and all(map(is_built_in, graphs))
+        return self._only_vocabulary[node]
+
+
+@cache
+def _built_in_terms() -> frozenset[str]:
+    paths = [*DATA.glob("vocabulary/*.ttl"), *DATA.glob("alignments/*.ttl")]
+    return frozenset(str(quad.subject) for path in paths for quad in ox.parse(path=path))
 
 
 class _Adapter(Store):

@@ -60,12 +60,7 @@ def _targets(
     ]
     for p, o, is_subject in patterns + [(p, None, False) for p in objects_of]:
         if among is None:
-            found = data.match(None, p, o)
-            # The built-in vocabulary is not the user's to mend.
-            own = (
-                t for t in found if not (t[0] in _vocabulary() and data.is_only_vocabulary(t[0]))
-            )
-            yield from (triple[0 if is_subject else 2] for triple in own)
+            yield from (triple[0 if is_subject else 2] for triple in data.of_users(p, o))
         elif is_subject and p == TYPE and len(among) > data.state.manifest.classes[o or ""] and o:
             yield from (s for s, _, _ in data.match(None, p, o) if s in among)
         else:
@@ -106,12 +101,6 @@ def _template(text: str) -> Template:
 def _natively(data: Statements, query: str) -> Any:
     functions: Any = {**FUNCTIONS, ox.NamedNode("urn:wemi:function:closest-term"): _closest_term}
     return data.state.data.engine.query(query, prefixes=prefixes(), custom_functions=functions)
-
-
-@cache
-def _vocabulary() -> frozenset[str]:
-    paths = [*DATA.glob("vocabulary/*.ttl"), *DATA.glob("alignments/*.ttl")]
-    return frozenset(str(quad.subject) for path in paths for quad in ox.parse(path=path))
 
 
 def _closest_term(unknown: Any) -> ox.NamedNode | None:

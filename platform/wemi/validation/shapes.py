@@ -4,6 +4,7 @@ import logging
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +47,7 @@ class Shapes:
         if files:
             own, name = _read(files), ", ".join(map(str, files))
             with ill_formed(name):
-                _check(own)
+                _check(frozenset(own))
             self.graph += own
         with ill_formed(", ".join(self.names)):
             self.targeted = _with_targets(self.graph)
@@ -72,8 +73,14 @@ def _with_targets(graph: rdflib.Graph) -> list[Any]:
     )
 
 
-def _check(graph: rdflib.Graph) -> None:
-    """pySHACL meets most faults only when some node reaches them, so look for them first."""
+@lru_cache(maxsize=4)
+def _check(triples: frozenset[Any]) -> None:
+    """pySHACL meets most faults only when some node reaches them, so look for them first.
+
+    That takes most of a second, and a server that validates reads its shapes for every write.
+    """
+    graph = rdflib.Graph(bind_namespaces="core")
+    graph += triples
     conforms, report, _ = meta_validate(graph, inference=None)
     if not conforms:
         faults = sorted(
