@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from contextlib import ExitStack, suppress
@@ -13,6 +14,7 @@ from support.rdf import PREFIXES
 from wemi import Catalogue
 from wemi.bundled_files import DATA
 from wemi.catalogue import built_in
+from wemi.child_process import KEEP_THREAD_STACKS
 from wemi.cli import commands
 from wemi.settings import Settings
 from wemi.web.app import create_app
@@ -31,10 +33,32 @@ settings.load_profile("seeded")
 for name in [name for name in os.environ if name.startswith("WEMI_")]:
     del os.environ[name]
 
+# Real catalogues leave millions of objects, which the cycle collector would keep walking.
+gc.set_threshold(50_000, 20, 20)
+
+# These are for the processes that the tests start, each of which would compile the package anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+os.environ.update(KEEP_THREAD_STACKS)
+
 # Every write to a store syncs a hundred files. The largest stores here need a few gigabytes.
 with suppress(OSError):
     if "TMPDIR" not in os.environ and shutil.disk_usage("/dev/shm").free > 12 << 30:
         os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", "/dev/shm")
+
+
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since many tests wait for a server or a time limit."""
+    return len(os.sched_getaffinity(0)) + 1 if hasattr(os, "sched_getaffinity") else None
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that share a module's servers or stores run in one process, which sets them up once."""
+    for item in items:
+        fixtures = (found[-1] for found in item._fixtureinfo.name2fixturedefs.values())
+        shares = any(fixture.scope == "module" for fixture in fixtures)
+        if shares and not item.get_closest_marker("xdist_group"):
+            item.add_marker(pytest.mark.xdist_group(item.path.stem))
 
 
 def store_maker(tmp_path_factory):
@@ -51,8 +75,9 @@ def new_store(tmp_path_factory):
 
 @pytest.fixture
 def new_lean_store(tmp_path_factory, monkeypatch):
-    """Without RDA, for tests that change the schema at every step. It has most of the axioms."""
-    files = {name: text for name, text in built_in._files().items() if "/rda" not in name}
+    """With few alignments, for tests that change the schema at every step."""
+    kept = ("vocabulary/openwemi", "vocabulary/wemi", "alignments/edm")
+    files = {name: text for name, text in built_in._files().items() if name.startswith(kept)}
     monkeypatch.setattr(built_in, "_files", lambda: files)
     for name in ("digest", "graphs"):
         monkeypatch.setattr(built_in, name, cache(getattr(built_in, name).__wrapped__))

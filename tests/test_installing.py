@@ -31,17 +31,28 @@ def repository(tmp_path_factory):
     return folder
 
 
+@pytest.fixture(scope="module")
+def venv(tmp_path_factory):
+    """The first install brings the dependencies, and the second finds them there."""
+    folder = tmp_path_factory.mktemp("venv")
+    call(sys.executable, "-m", "venv", "--without-pip", folder)
+    return folder
+
+
 @pytest.mark.parametrize("kind", ["wheel", "git"])
 def test_an_install_loads_queries_and_serves_outside_the_checkout(
-    kind, repository, tmp_path, write
+    kind, repository, venv, tmp_path, write
 ):
-    pip, wemi = [sys.executable, "-m", "pip"], tmp_path / "venv/bin/wemi"
+    pip, wemi = [sys.executable, "-m", "pip"], venv / "bin/wemi"
     source = f"git+{repository.as_uri()}"
     if kind == "wheel":
         call(*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, repository)
         (source,) = tmp_path.glob("*.whl")
-    call(sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv")
-    call(*pip, "--python", tmp_path / "venv/bin/python", "install", "--no-compile", source)
+    pip += ["--python", venv / "bin/python"]
+    if wemi.exists():
+        call(*pip, "uninstall", "--yes", "openwemi-platform")
+    assert not wemi.exists()
+    call(*pip, "install", "--no-compile", source)
 
     call(wemi, "load", write(":copy w:instantiates :work ."), cwd=tmp_path)
     assert EX + "copy" in call(wemi, "query", "items-of-work", "-p", f"work={EX}work", cwd=tmp_path)

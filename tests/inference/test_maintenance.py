@@ -90,9 +90,10 @@ def by_value(triple):
 
 
 class Writes(RuleBasedStateMachine):
-    def __init__(self, store):
+    def __init__(self, store, describes):
         super().__init__()
         self.folder, self.catalogue = store.parent, Catalogue(store)
+        self.catalogue.describes = describes
         self.sources = {}
 
     def teardown(self):
@@ -151,12 +152,16 @@ class Writes(RuleBasedStateMachine):
     @invariant()
     def catalogue_equals_one_rebuilt_from_the_sources(self):
         snapshot = self.catalogue.view().snapshot
-        asserted = list(snapshot.data.asserted(None, None, None))
+        stored = {
+            graph: [t for piece in snapshot.data.texts(graph) for t in ntriples.split(piece)]
+            for graph in [None, *snapshot.data.graphs()]
+        }
+        asserted = [(t, graph) for graph, triples in stored.items() if graph for t in triples]
         schema = Schema.read(lambda *_: [triple for triple, _ in asserted])
         rebuilt = {
             t for triple, _ in asserted for t in schema.consequences(triple)
         } | schema.hierarchy
-        assert set(snapshot.data.match(None, None, None)) == rebuilt
+        assert set(stored[None]) == rebuilt
         assert snapshot.manifest.catalogue == len(rebuilt)
         assert snapshot.manifest.classes == Counter(o for _, p, o in rebuilt if p == ntriples.TYPE)
         sizes = {source.graph: source.triples for source in snapshot.ledger.sources()}
@@ -175,7 +180,8 @@ def test_any_writes_leave_the_catalogue_as_if_rebuilt(
     monkeypatch.setattr(maintenance, "SMALL_CHANGE", small_change)
     monkeypatch.setattr(lost_support, "_CROWDED", crowded)
     limits = settings(max_examples=6, stateful_step_count=14)
-    run_state_machine_as_test(lambda: Writes(new_lean_store()), settings=limits)
+    # Probing changes only how a loss is found, so the describer would meet nothing new there.
+    run_state_machine_as_test(lambda: Writes(new_lean_store(), crowded > 1), settings=limits)
 
 
 def test_small_writes_leave_the_large_index_files_alone(catalogue, load):

@@ -162,6 +162,8 @@ def test_readers_see_no_error_and_no_mixed_state_through_50_loads(store, load):
     def read(server):
         while loading:
             seen.update(server.values(COUNTS))
+            # Without a pause, cached answers would take the processors from the writer.
+            time.sleep(0.03)
 
     with (
         servers.wemi(store, "--workers", 2, "--keep-snapshots", 1) as server,
