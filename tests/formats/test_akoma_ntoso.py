@@ -63,6 +63,29 @@ def test_a_collection_is_a_copy_of_each_document_in_it(catalogue, load):
 
 
 @pytest.mark.parametrize(
+    ("front", "title"),
+    [
+        (
+            "<preface><p><docTitle>Water<br/>Act<authorialNote><p>Assented 1 May, with the "
+            "<shortTitle>Fire Act</shortTitle></p></authorialNote></docTitle></p></preface>",
+            "Water Act",
+        ),
+        ("<header><p><docTitle>R <i>v</i><eol/>Rook</docTitle></p></header>", "R v Rook"),
+        (
+            "<coverPage><docTitle/><docTitle>Wa<eol breakAt='2'/>ter <del>Bill</del><ins>Act</ins>"
+            "<noteRef href='#n'>1</noteRef></docTitle></coverPage>",
+            "Water Act",
+        ),
+        ("<preface><docTitle>The <shortTitle>Act</shortTitle> of May</docTitle></preface>", "Act"),
+    ],
+)
+def test_a_title_is_its_own_words(catalogue, load, front, title):
+    meta = identification("/a", "").replace('<FRBRalias value=""/>', "")
+    load(document(f"<doc>{meta}{front}</doc>").encode(), "act.xml", base=EX)
+    assert column(catalogue.query(f"SELECT ?t {{ <{EX}a> dct:title ?t }}")) == [title]
+
+
+@pytest.mark.parametrize(
     ("text", "message"),
     [
         (document("<act/>"), "no <identification>"),

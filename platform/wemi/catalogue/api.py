@@ -105,7 +105,9 @@ class Catalogue(OpenStore):
     ) -> LoadReport:
         """Load files, folders and archives: all of them, or none."""
         local = {url: Path(path) for url, path in (contexts or {}).items()}
-        options = ReadOptions(graph, base, format, encoding, skip_invalid, local, max_expansion)
+        options = ReadOptions(
+            graph, base, format, encoding, skip_invalid, local, max_expansion, can_skip=True
+        )
         return loading.load(self, paths, options, rejects, validate)
 
     def unload(self, *sources: str | Path) -> list[str]:

@@ -19,6 +19,10 @@ SHARED_BASE = "wemi://akoma-ntoso/"
 
 _LEVELS = {"FRBRWork": "Work", "FRBRExpression": "Expression", "FRBRManifestation": "Manifestation"}
 _TITLES = ("shortTitle", "docTitle")
+_FRONT_MATTER = {"preface", "coverPage", "header"}
+# What these hold is about the text around them, or has been struck from it.
+_ASIDES = {"authorialNote", "noteRef", "remark", "del"}
+_BREAKS = {"br", "eol", "eop"}
 _NAMESPACE = re.compile(r"akomantoso\.org/2\.0|legaldocml/ns/akn/3\.0")
 
 
@@ -41,7 +45,8 @@ class _Reader(XmlReader):
         self.blocks: list[_Block] = []
         self.references: dict[str, dict[str, str]] = {}
         self._path: list[str] = []
-        self._title: str | None = None
+        # The words so far of each title that is open. One may hold another.
+        self._titles: list[list[str]] = []
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
         namespace, _, name = name.rpartition(" ")
@@ -56,19 +61,26 @@ class _Reader(XmlReader):
             self.blocks[-1].levels[_LEVELS[parent]][name].append(attributes)
         elif name.startswith("TLC"):
             self.references.setdefault(attributes.get("eId", attributes.get("id", "")), attributes)
-        elif name in _TITLES and self.blocks and {"preface", "coverPage"} & set(self._path):
-            self._title = ""
+        elif self._is_title(name):
+            self._titles.append([])
+        elif name in _BREAKS and "breakAt" not in attributes:
+            self.text(" ")
         self._path.append(name)
 
     def text(self, text: str) -> None:
-        if self._title is not None:
-            self._title += text
+        if self._titles and _ASIDES.isdisjoint(self._path):
+            for words in self._titles:
+                words.append(text)
 
     def end(self, name: str) -> None:
         name = self._path.pop()
-        if name in _TITLES and self._title is not None:
-            self.blocks[-1].titles.setdefault(name, " ".join(self._title.split()))
-            self._title = None
+        if self._is_title(name) and (title := " ".join("".join(self._titles.pop()).split())):
+            self.blocks[-1].titles.setdefault(name, title)
+
+    def _is_title(self, name: str) -> bool:
+        if name not in _TITLES or not self.blocks:
+            return False
+        return not _FRONT_MATTER.isdisjoint(self._path) and _ASIDES.isdisjoint(self._path)
 
 
 def parse(job: Job) -> Iterator[ox.Quad]:

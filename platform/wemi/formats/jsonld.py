@@ -12,9 +12,12 @@ import pyoxigraph as ox
 from wemi.bundled_files import DATA
 from wemi.formats.faults import Fault
 from wemi.formats.parsing import MAX_NESTING, Job, checked
+from wemi.ntriples import TYPE
 
 # As the outermost vocabulary, this catches the keys that no context defines.
 _UNDEFINED = "urn:wemi:undefined:"
+_VALUE = frozenset({"@value"})
+_COMPACT = re.compile(r"(?!urn:|tag:|info:)[\w.-]+:(?!//)")
 _KEYWORDS = set(
     "@base @container @context @direction @graph @id @import @included @index @json @language "
     "@list @nest @none @prefix @propagate @protected @reverse @set @type @value @version "
@@ -24,11 +27,13 @@ _KEYWORDS = set(
 
 def parse(job: Job) -> Iterator[ox.Quad]:
     document = job.document
-    data = _Preparer(job).document(_load(job, document.open().read(), document.name))
+    preparer = _Preparer(job)
+    data = preparer.document(_load(job, document.open().read(), document.name))
     try:
         text = json.dumps(data, allow_nan=False)
         quads = ox.parse(text, ox.RdfFormat.JSON_LD, base_iri=job.base, lenient=True)
-        yield from checked(_defined(quads, job), job)
+        found = _defined(quads, job)
+        yield from checked(_expanded(found, job) if preparer.used_stand_in else found, job)
     except (SyntaxError, ValueError) as error:
         cause = str(getattr(error, "msg", error))
         raise document.fault_at(re.findall(r"'([^']+)'|$", cause), cause) from None
@@ -86,11 +91,31 @@ def _defined(quads: Iterator[ox.Quad], job: Job) -> Iterator[ox.Quad]:
             job.report(fault)
 
 
+def _expanded(quads: Iterator[ox.Quad], job: Job) -> Iterator[ox.Quad]:
+    """An unknown prefix passes for an IRI's scheme, though the published context may define it."""
+    for quad in quads:
+        value = quad.object
+        kind = value.datatype if isinstance(value, ox.Literal) else None
+        terms = (quad.predicate, value if str(quad.predicate) == TYPE else kind)
+        names = (term.value for term in terms if isinstance(term, ox.NamedNode))
+        if compact := next(filter(None, map(_COMPACT.match, names)), None):
+            fault = job.document.fault_at(
+                [f'"{compact.string}"'],
+                f"wemi's copy of the context does not define the prefix of {compact.string!r}",
+                'Define it in the "@context", or give the published one with --context URL=FILE.',
+            )
+            fault.statement = f"{quad} ."
+            job.report(fault)
+        else:
+            yield quad
+
+
 class _Preparer:
     """Puts local copies in place of remote contexts, and checks what the parser would not."""
 
     def __init__(self, job: Job) -> None:
         self.job = job
+        self.used_stand_in = False
 
     def document(self, data: Any) -> Any:
         nodes = data if isinstance(data, list) else [data]
@@ -108,27 +133,39 @@ class _Preparer:
                 advice = 'JSON-LD describes nodes in objects, under an "@context".'
                 raise self.job.document.fault_at([shown], cause, advice)
 
-    def _value(self, value: Any, depth: int) -> Any:
+    def _value(self, value: Any, depth: int, verbatim: frozenset[str] = _VALUE) -> Any:
+        """`verbatim` are the keys whose values are JSON literals, in which nothing is JSON-LD."""
         if depth > MAX_NESTING and isinstance(value, dict | list):
             raise _too_deep(self.job)
         if isinstance(value, list):
-            return [self._value(entry, depth + 1) for entry in value]
+            return [self._value(entry, depth + 1, verbatim) for entry in value]
         if not isinstance(value, dict):
             return value
-        prepared = {}
+        prepared: dict[str, Any] = {}
+        if "@context" in value:
+            prepared["@context"] = self._context(value["@context"], depth + 1)
+            verbatim = _verbatim_keys(prepared["@context"], verbatim)
         for key, entry in value.items():
-            if key not in _KEYWORDS and re.fullmatch("@[A-Za-z]+", key):
+            if key in verbatim:
+                prepared[key] = self._shallow_enough(entry, depth + 1)
+            elif key not in _KEYWORDS and re.fullmatch("@[A-Za-z]+", key):
                 cause = f"{key} is not a JSON-LD keyword, and would be dropped"
                 fault = self.job.document.fault_at([f'"{key}"'], cause, "Correct its spelling.")
                 fault.statement = json.dumps({key: entry}, ensure_ascii=False)
                 self.job.report(fault)
-            elif key == "@context":
-                prepared[key] = self._context(entry, depth + 1)
-            else:
+            elif key != "@context":
                 if key == "@graph":
                     self._check_nodes(entry if isinstance(entry, list) else [entry])
-                prepared[key] = self._value(entry, depth + 1)
+                prepared[key] = self._value(entry, depth + 1, verbatim)
         return prepared
+
+    def _shallow_enough(self, value: Any, depth: int) -> Any:
+        if isinstance(value, dict | list):
+            if depth > MAX_NESTING:
+                raise _too_deep(self.job)
+            for entry in value.values() if isinstance(value, dict) else value:
+                self._shallow_enough(entry, depth + 1)
+        return value
 
     def _context(self, context: Any, depth: int) -> list[Any]:
         if depth > MAX_NESTING:
@@ -154,6 +191,7 @@ class _Preparer:
     def _local_copy(self, url: str) -> Any:
         path = self.job.contexts.get(url)
         if path is None and (bundled := _bundled_context(url)) is not None:
+            self.used_stand_in = True
             return bundled
         if path is None:
             raise self.job.document.fault_at(
@@ -166,6 +204,21 @@ class _Preparer:
         except OSError as error:
             raise Fault(str(path), f"cannot be read: {error.strerror}") from None
         return data.get("@context", data) if isinstance(data, dict) else data
+
+
+def _verbatim_keys(contexts: list[Any], outer: frozenset[str]) -> frozenset[str]:
+    keys = set(outer)
+    for context in contexts:
+        if not isinstance(context, dict):
+            keys = set(_VALUE)
+            continue
+        keys -= context.keys() - _VALUE
+        for term, definition in context.items():
+            facts = definition if isinstance(definition, dict) else {"@id": definition}
+            if facts.get("@type") == "@json" or facts.get("@id") == "@value":
+                keys.add(term)
+            keys |= _verbatim_keys(facts.get("@context", []), _VALUE)
+    return frozenset(keys)
 
 
 def _bundled_context(url: str) -> Any:

@@ -10,6 +10,7 @@ import pyoxigraph as ox
 from wemi.formats.faults import Fault
 from wemi.formats.parsing import IRI_ADVICE, LANGUAGE_ADVICE, Job, checked
 from wemi.formats.safe_xml import PieceStream, XmlReader
+from wemi.formats.xml_literal import UndeclaredPrefixError, XmlLiteral
 from wemi.ntriples import RDF
 
 # The engine refuses xml:lang="". This tag stands in for it, and is taken off afterwards.
@@ -65,8 +66,11 @@ class _Rewriter(XmlReader):
         self.last_position = (1, 1)
         self._open = [_Open("node", {})]
         self._pieces: list[tuple[str, tuple[int, int]]] = []
-        self._empty_literal = ""
-        self._held: tuple[str, tuple[int, int]] | None = None
+        self._literal: XmlLiteral | None = None
+        self.parser.CommentHandler = lambda text: self._markup(f"<!--{text}-->")
+        self.parser.ProcessingInstructionHandler = lambda target, data: self._markup(
+            f"<?{target}{data and ' '}{data}?>"
+        )
 
     def quads(self, piecewise: bool) -> Iterator[ox.Quad]:
         pieces = self._rewritten(piecewise)
@@ -84,18 +88,22 @@ class _Rewriter(XmlReader):
                 yield "".join([text for text, _ in pieces]).encode()
 
     def _emit(self, text: str) -> None:
-        if self._held:
-            self._pieces.append(self._held)
-            self._held = None
         self._pieces.append((text, self.position))
+
+    def _markup(self, text: str) -> None:
+        if self._literal:
+            self._literal.markup(text)
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
         role, namespaces = self._open[-1]
         if declared := {k[6:]: v for k, v in attributes.items() if k.startswith("xmlns")}:
             namespaces = {**namespaces, **declared}
-        if role == "literal":
+        if self._literal:
             self._open.append(_Open("literal", namespaces))
-            self._emit(_tag(name, attributes))
+            try:
+                self._literal.start(name, attributes, namespaces)
+            except UndeclaredPrefixError as error:
+                raise self.fault(f"the prefix {error} is not declared", "Declare it.") from None
             return
         if self.depth == 1 and RDF not in namespaces.values():
             cause = f"the root element is <{name}>, so this XML is not RDF/XML"
@@ -110,13 +118,12 @@ class _Rewriter(XmlReader):
         }
         children = self._children(name, role, namespaces, attributes, syntax)
         self._open.append(_Open(children, namespaces))
-        self._emit(_tag(name, attributes))
         if children == "literal":
-            # The engine refuses an empty XML literal, so hold the tag until that is known.
             key = syntax["parseType"]
             del attributes[key]
             attributes[key.replace("parseType", "datatype")] = f"{RDF}XMLLiteral"
-            self._held, self._empty_literal = self._pieces.pop(), _tag(name, attributes)
+            self._literal = XmlLiteral()
+        self._emit(_tag(name, attributes))
 
     def _children(
         self,
@@ -150,12 +157,17 @@ class _Rewriter(XmlReader):
 
     def end(self, name: str) -> None:
         self._open.pop()
-        if self._held:
-            self._held = (self._empty_literal, self._held[1])
-        self._emit(f"</{name}>")
+        if self._literal and self._open[-1].children == "literal":
+            self._literal.end(name)
+        else:
+            content, self._literal = str(self._literal or ""), None
+            self._emit(f"{escape(content, _TEXT_ESCAPES)}</{name}>")
 
     def text(self, text: str) -> None:
-        self._emit(escape(text, _TEXT_ESCAPES))
+        if self._literal:
+            self._literal.text(text)
+        else:
+            self._emit(escape(text, _TEXT_ESCAPES))
 
 
 def _tag(name: str, attributes: dict[str, str]) -> str:

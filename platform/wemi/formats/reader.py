@@ -44,6 +44,8 @@ class ReadOptions:
     max_expansion: int = MAX_EXPANSION
     # Set where the same text, sent twice, is to give new blank nodes.
     salt: str = ""
+    # Whether the user could have asked for `skip_invalid`.
+    can_skip: bool = False
 
 
 @dataclass
@@ -86,6 +88,7 @@ class Reader:
         self.origins: set[str] = set()
         self.documents = 0
         self._faults: list[Fault] = []
+        self._can_be_salvaged = self._is_beyond_skipping = False
         self._seen: set[tuple[str, ...]] = set()
         self._count = 0
         self._spool = Spool(scratch)
@@ -103,6 +106,7 @@ class Reader:
                 self.passed_over.append(found)
             elif isinstance(found, Fault):
                 self._faults.append(found)
+                self._is_beyond_skipping = True
             else:
                 try:
                     self._read_input(found)
@@ -111,10 +115,15 @@ class Reader:
                 except OSError as error:
                     raise StoreError(f"A working file could not be written: {error}") from None
         if self._faults or (self.rejects and not self.parts):
-            raise InputError(_describe(self._faults or self.rejects))
+            raise InputError(_describe(self._faults or self.rejects) + self._offer_to_skip())
         if not self.documents:
             listed = "".join(f"\n  {name}: {why}" for name, why in self.passed_over[:20])
             raise InputError(f"No RDF was found.{' Passed over:' if listed else ''}{listed}")
+
+    def _offer_to_skip(self) -> str:
+        would_help = (self.parts or self._can_be_salvaged) and not self._is_beyond_skipping
+        offer = "\nNothing was stored. --skip-invalid loads the rest, and lists what it leaves out."
+        return offer if would_help and self.options.can_skip else ""
 
     def _note(self, fault: Fault, found: Input) -> None:
         if not self.options.skip_invalid:
@@ -187,13 +196,15 @@ class Reader:
             except Fault as fault:
                 failures.append((fault, format))
         first, format = max(failures, key=lambda failure: failure[0].line or 0)
-        if not self.options.skip_invalid or "over the limit" in first.cause:
+        if "over the limit" in first.cause or (format == "n3" and "formula" in first.cause):
             raise first
         rejects: list[Fault] = []
         job = replace(job, reject=rejects.append)
-        if format == "n3" and "formula" in first.cause:
-            raise first
         quads = _PARSERS[format](job) if format in _PARSERS else salvage.parse(job, format)
+        if not self.options.skip_invalid:
+            if self.options.can_skip and not (self._can_be_salvaged or self.parts):
+                self._can_be_salvaged = _gives_anything(quads, to_the_end=format in _PARSERS)
+            raise first
         graphs = self._gather(quads, "trig", job, blank_key)
         if not graphs:
             raise first
@@ -219,6 +230,14 @@ class Reader:
             count += len(batch)
             self.progress(f"Reading {job.document.name}: {count:,} triples")
         return dict(graphs)
+
+
+def _gives_anything(quads: Iterator[ox.Quad], to_the_end: bool) -> bool:
+    """XML and JSON that break further on give nothing, whereas lines stand alone."""
+    try:
+        return sum(1 for _ in islice(quads, None if to_the_end else 1)) > 0
+    except Fault:
+        return False
 
 
 class _BlankNodes:

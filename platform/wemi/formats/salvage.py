@@ -97,7 +97,7 @@ class _Salvager:
         column = error.offset if 0 <= index < len(lines) else None
         index = min(max(index, 0), len(lines) - 1)
         fault = Fault(self.job.document.name, "", "", statement.line + index, column, lines[index])
-        explain(fault, error)
+        explain(fault, error, self.format)
         if column and index == 0:
             fault.column = column + statement.column - 1
             fault.text = " " * (statement.column - 1) + fault.text

@@ -19,6 +19,7 @@ TOKEN = re.compile(
       | (?:[^\s<>"'\#.,;()\[\]{}\\]|\\.|\.+(?=[\w:%\\-]))++ | .''',
     re.X | re.S,
 )
+_FOUR_TERMS = re.compile(r'\s*(<[^<>]*>\s*){2}(<[^<>]*>|".*"\S*)\s*<[^<>]*>\s*\.')
 
 
 def parse(job: Job, format: str) -> Iterator[ox.Quad]:
@@ -27,12 +28,13 @@ def parse(job: Job, format: str) -> Iterator[ox.Quad]:
         quads = ox.parse(job.document.open(), RDF_FORMATS[format], base_iri=job.base)
         yield from _without_formulas(quads, job) if format == "n3" else quads
     except SyntaxError as error:
-        raise explain(job.document.fault("", "", error.lineno, error.offset), error) from None
+        fault = job.document.fault("", "", error.lineno, error.offset)
+        raise explain(fault, error, format) from None
     except MemoryError:
         raise job.document.fault("holds a single value over the limit of 16 MB") from None
 
 
-def explain(fault: Fault, error: SyntaxError) -> Fault:
+def explain(fault: Fault, error: SyntaxError, format: str) -> Fault:
     """Give a placed fault the parser's complaint, and the likeliest way out."""
     fault.cause = re.sub(r"^Parser error .*?\d: ", "", str(error.msg))
     column = fault.column or 1
@@ -44,9 +46,12 @@ def explain(fault: Fault, error: SyntaxError) -> Fault:
         fault.cause, fault.advice = f"{tag[1]!r} is not a valid language tag", LANGUAGE_ADVICE
     elif "IRI" in fault.cause and "code point" in fault.cause:
         fault.advice = IRI_ADVICE
+    elif "No scheme found" in fault.cause:
+        fault.cause = "an IRI is relative, and this format takes only absolute ones"
+        fault.advice = "Write it in full, starting with a scheme such as https://."
     elif "Unexpected end" in fault.cause:
         fault.advice = "The file may be truncated, or its last statement lacks the full stop."
-    elif re.match(r"\s*(<[^<>]*>\s*){2}(<[^<>]*>|\".*\"\S*)\s*<[^<>]*>\s*\.", fault.text):
+    elif format != "nquads" and _FOUR_TERMS.match(fault.text):
         fault.advice = "If the fourth term names a graph, give --format nquads."
     return fault
 
