@@ -41,6 +41,7 @@ EXCEPTIONS = {
     "rdvocab.info": "RDA's namespace before its Registry",
     r"Elements/[an]/|/(P20006|languageOfExpression)|P10256": "no object form is among the files",
     "ontologies/bflc/|mads/rdf": "the Library of Congress's extensions",
+    "id.loc.gov/(vocabulary/relationship|entities/relationships)/": "as the Library of Congress's converter and records have them",
     "projecthydra.org": "PCDM Works' earlier namespace",
     "#(Work|ComplexWork|Expression|Manifestation|has_member|is_member_of|is_derivative_of)$": "newer than the ELI file",
     "purl.org/dc/|skos/core|ore/terms|^urn:wemi:built-in": "not the model's own",
@@ -135,6 +136,14 @@ def test_real_works_show_their_titles(real, folder, titled, example):
     titles = [card.label for card in cards.values() if card.titled]
     assert len(titles) >= titled * len(cards) > 0
     assert example.lower() in " ".join(titles).lower()
+
+
+@pytest.mark.xdist_group("real")
+def test_doremus_expressions_with_a_work_type_are_no_works(real):
+    typed = "?s mus:U94_has_work_type [] ; a w:Expression"
+    count = "SELECT (COUNT(DISTINCT ?s) AS ?n) { %s }"
+    assert column(real("frbroo").query(count % typed)) == ["6281"]
+    assert column(real("frbroo").query(count % f"{typed}, w:Work")) == ["0"]
 
 
 @pytest.mark.xdist_group("real")

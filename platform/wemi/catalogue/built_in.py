@@ -8,6 +8,7 @@ from functools import cache
 from wemi.bundled_files import DATA
 from wemi.formats.inputs import Input, Place
 from wemi.formats.reader import Reader, ReadOptions
+from wemi.inference import rules
 from wemi.store.incoming_triples import Statements
 from wemi.store.ledger import BUILT_IN
 
@@ -23,7 +24,7 @@ def _files() -> dict[str, bytes]:
 
 @cache
 def digest() -> str:
-    return hashlib.sha256(repr((_DERIVATION, _files())).encode()).hexdigest()[:32]
+    return hashlib.sha256(repr((_DERIVATION, _files(), rules.texts())).encode()).hexdigest()[:32]
 
 
 @cache

@@ -15,7 +15,7 @@ from wemi.formats.names import QUAD_FORMATS, rdf_format
 from wemi.formats.output import Sink, write_graph
 from wemi.inference.schema import Schema
 from wemi.inference.stored_schema import stored_schema
-from wemi.store.ledger import DEFAULT_SOURCE, is_built_in
+from wemi.store.ledger import DEFAULT_SOURCE, DERIVED, is_built_in
 from wemi.store.snapshot import State
 
 
@@ -70,9 +70,16 @@ def _inferred(state: State) -> Iterator[str]:
 
 
 def _inferred_from(state: State, graph: str) -> Iterator[str]:
-    schema, seen = stored_schema(state), set()
-    for text in state.data.texts(graph):
-        for triple in chain.from_iterable(map(schema.consequences, ntriples.split(text))):
-            if triple not in seen and not any(state.data.match(*triple, graph)):
+    data, schema, seen = state.data, stored_schema(state), set()
+    derived = (
+        triple
+        for triple in data.match(None, None, None, DERIVED)
+        if any(data.match(triple[0], None, None, graph))
+        or any(data.match(None, None, triple[0], graph))
+    )
+    asserted = chain.from_iterable(map(ntriples.split, data.texts(graph)))
+    for given in chain(asserted, derived):
+        for triple in schema.consequences(given):
+            if triple not in seen and not any(data.match(*triple, graph)):
                 seen.add(triple)
                 yield ntriples.join([triple])

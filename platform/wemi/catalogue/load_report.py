@@ -10,7 +10,7 @@ from pathlib import Path
 from wemi.catalogue.source_report import Reporter, SourceReport, levels_text
 from wemi.formats.faults import printable
 from wemi.formats.reader import Reader
-from wemi.inference.schema import Schema
+from wemi.inference.schema import WORK_BY_DEFAULT, Schema
 from wemi.levels import LEVEL_OF_CLASS
 from wemi.ntriples import TYPE, Triple, plain
 from wemi.progress import counted
@@ -81,7 +81,7 @@ def summarise(reader: Reader, draft: Draft, schema: Schema) -> LoadReport:
 
 def count_levels(triples: Iterable[Triple], schema: Schema) -> dict[str, int]:
     # Hashes take a fraction of the memory that the names would.
-    members: dict[str, set[int]] = {name: set() for name in LEVEL_OF_CLASS}
+    members: dict[str, set[int]] = {name: set() for name in (*LEVEL_OF_CLASS, WORK_BY_DEFAULT)}
 
     @cache
     def can_type(predicate: str) -> bool:
@@ -94,4 +94,6 @@ def count_levels(triples: Iterable[Triple], schema: Schema) -> dict[str, int]:
             for s, p, o in schema.consequences(triple):
                 if p == TYPE and o in members:
                     members[o].add(hash(s))
+    works, *lower = (members[name] for name in LEVEL_OF_CLASS)
+    works |= members[WORK_BY_DEFAULT].difference(*lower)
     return {level: len(members[name]) for name, level in LEVEL_OF_CLASS.items()}

@@ -96,7 +96,8 @@ class OpenStore:
         remember(draft.same_as(), writer.schema)
 
     def conclude(self, writer: Writer) -> None:
-        """Validate and describe what a write did. A second call does nothing."""
+        """Derive from, validate and describe what a write did. A second call does nothing."""
+        writer.derive()
         if writer.shapes:
             from wemi.catalogue.validating import refuse_violations
 

@@ -21,6 +21,7 @@ from wemi.search import entries, indexing
 from wemi.search.entries import Entry
 from wemi.sparql.engine import EmbeddedEngine
 from wemi.store.database import Database
+from wemi.store.incoming_triples import Statements
 from wemi.store.snapshot import SEARCH, Draft
 
 _ENDEAVOR = str(term("w:Endeavor"))
@@ -39,9 +40,15 @@ class Redescriber:
 
     def observe_stream(self) -> Observer:
         """While the whole catalogue streams into the store, its facts can be had for little."""
+        self.discard_stream()
         self._spool = FactSpool(self._draft.path)
         self._draft.temporaries.callback(self._spool.close)
         return self._spool.add
+
+    def add_to_stream(self, graph: str, statements: Statements, schema: Schema) -> None:
+        if self._spool:
+            triples = list(statements)
+            self._spool.add(graph, triples, schema.all_consequences(triples))
 
     def discard_stream(self) -> None:
         if self._spool:

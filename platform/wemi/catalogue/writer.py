@@ -8,6 +8,7 @@ from wemi import ntriples
 from wemi.catalogue import built_in
 from wemi.catalogue.redescribing import Redescriber
 from wemi.errors import RefusedError
+from wemi.inference import rules
 from wemi.inference.maintenance import Outcome, apply_change, count_terms
 from wemi.inference.stored_schema import stored_schema
 from wemi.ntriples import Triple
@@ -15,7 +16,7 @@ from wemi.progress import Progress
 from wemi.store.change import Change
 from wemi.store.folder import now
 from wemi.store.incoming_triples import Statements
-from wemi.store.ledger import BUILT_IN, DEFAULT_SOURCE, Source, is_built_in
+from wemi.store.ledger import BUILT_IN, DEFAULT_SOURCE, DERIVED, Source, is_built_in
 from wemi.store.snapshot import Draft
 
 if TYPE_CHECKING:
@@ -61,7 +62,14 @@ class Writer:
         self._apply(change, records, rebuild=bool(manifest.built_with))
         count_terms(self.draft, self.user_graphs())
         manifest.built_with, self.touched = built_in.digest(), None
+        self.derive()
         self.describe()
+
+    def derive(self) -> None:
+        """Draw the rules' conclusions anew. One of them may lead to another."""
+        touched = self.touched
+        while touched != [] and (change := rules.outdated(self.draft, touched)).graphs:
+            touched = self._apply(change, {DERIVED: Source(DERIVED, "derived")}).touched
 
     def describe(self) -> None:
         """Bring descriptions and search up to date. This comes last, once for the whole write."""
@@ -81,7 +89,10 @@ class Writer:
         sizes = {graph: before[graph].triples for graph in change.graphs & before.keys()}
         ledger.track_spellings(change, draft.data)
         ledger.track_fragments(change)
-        self._describer.discard_stream()
+        if change.graphs == {DERIVED} and not change.removed:
+            self._describer.add_to_stream(DERIVED, change.added[DERIVED], self.schema)
+        else:
+            self._describer.discard_stream()
         outcome = apply_change(
             draft,
             self.schema,

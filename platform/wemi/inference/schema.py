@@ -19,10 +19,11 @@ SAME_CLASS, SAME_PROPERTY = f"<{_OWL}equivalentClass>", f"<{_OWL}equivalentPrope
 INVERSE, SYMMETRIC = f"<{_OWL}inverseOf>", f"<{_OWL}SymmetricProperty>"
 ON_PROPERTY, HAS_VALUE = f"<{_OWL}onProperty>", f"<{_OWL}hasValue>"
 READS_IRIS = "<urn:wemi:term:IriStringProperty>"
+ANY_LEVEL, WORK_BY_DEFAULT = "<urn:wemi:term:AnyLevelTerm>", "<urn:wemi:term:WorkByDefault>"
 
 _AXIOM_PREDICATES = {SUBCLASS, SUBPROPERTY, DOMAIN, RANGE, SAME_CLASS, SAME_PROPERTY, INVERSE}
 _AXIOM_PREDICATES |= {ON_PROPERTY, HAS_VALUE}
-_AXIOM_CLASSES = {SYMMETRIC, READS_IRIS}
+_AXIOM_CLASSES = {SYMMETRIC, READS_IRIS, ANY_LEVEL}
 _IRI_STRING = re.compile(rf'"\s*((?:https?://|urn:)[^\s"]+)\s*"(?:@\S+|\^\^<{XSD}anyURI>)?')
 
 # Given predicates and classes, finds the asserted triples that use those predicates or have
@@ -53,8 +54,9 @@ class Schema:
         self._ends: defaultdict[tuple[str, bool], set[str]] = defaultdict(set)
         self._reading_iris: set[str] = set()
         self._restrictions: defaultdict[tuple[str, str], set[str]] = defaultdict(set)
-        for axiom in self.axioms:
-            self._learn(*axiom)
+        for s, p, o in self.axioms:
+            is_overruled = p in (SUBCLASS, DOMAIN) and (s, TYPE, ANY_LEVEL) in self.axioms
+            self._learn(s, p, WORK_BY_DEFAULT if is_overruled else o)
         self.classes = frozenset(self._superclasses)
         self.properties = frozenset(
             {*self._implied, *self._reading_iris, *(p for p, _ in self._ends), TYPE}
@@ -95,7 +97,7 @@ class Schema:
             self._restrictions[s, p].add(o)
         elif o == SYMMETRIC:
             self._implied[s].add((s, True))
-        else:
+        elif o == READS_IRIS:
             self._reading_iris.add(s)
 
     @classmethod

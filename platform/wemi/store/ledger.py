@@ -20,6 +20,7 @@ from wemi.store.respelling import TYPED, stored_form, stored_triple
 
 BUILT_IN = "urn:wemi:built-in:"
 DESCRIPTIONS_GRAPH = f"{BUILT_IN}descriptions"
+DERIVED = f"<{BUILT_IN}derived>"
 DEFAULT_SOURCE = "<urn:wemi:source:default>"
 
 _RECORD = "<urn:wemi:ledger:record>"

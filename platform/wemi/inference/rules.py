@@ -1,0 +1,91 @@
+"""Conclusions that rest on several triples. They are kept as a built-in source of their own.
+
+Each rule is a query for triples about one `?focus`. So a small write asks again only about the
+resources near what it touched.
+"""
+
+from collections.abc import Collection, Iterable, Iterator
+from typing import Any
+
+import pyoxigraph as ox
+
+from wemi import ntriples
+from wemi.bundled_files import internal_query, prefixes, term
+from wemi.inference.schema import WORK_BY_DEFAULT
+from wemi.ntriples import TYPE, Triple
+from wemi.store.change import Change
+from wemi.store.incoming_triples import Statements
+from wemi.store.ledger import DERIVED
+from wemi.store.snapshot import State
+
+
+def _own(name: str) -> str:
+    return str(term(f"wemi:{name}"))
+
+
+# For each rule, the property and perhaps the value that every focus of it has.
+_RULES = {
+    "work-by-default": (TYPE, WORK_BY_DEFAULT),
+    "consolidation": (_own("consolidates"), None),
+    "relation": (_own("relation"), None),
+    "loose-link": (_own("looseLink"), None),
+}
+# A rule reads what these lead to from its focus, in at most so many steps.
+_STEPS = tuple(map(_own, ("consolidates", "relation", "looseLink", "entry")))
+_FARTHEST = 3
+_KNOWLEDGE = {_own("statesLink"), _own("exceptOn")}
+_MOST_ASKED_SINGLY = 2000
+_PREFIXES = {name: prefixes()[name] for name in ("rdf", "dct", "w", "wemi")}
+
+
+def texts() -> list[str]:
+    return [internal_query(f"rules/{name}") for name in _RULES]
+
+
+def outdated(state: State, touched: Collection[Triple] | None) -> Change:
+    """What brings the conclusions up to date. `touched` is None if too much changed to list."""
+    data, counts = state.data, state.manifest
+    rules = [
+        n for n, (p, o) in _RULES.items() if (counts.classes[o] if o else counts.properties[p])
+    ]
+    if not rules and not state.ledger.source(DERIVED):
+        return Change()
+    near = None if touched is None else _near(state, touched)
+    if near is None:
+        before = set(data.match(None, None, None, DERIVED))
+        after = {triple for rule in rules for triple in _conclusions(state, rule, None)}
+    else:
+        before = {triple for node in near for triple in data.match(node, None, None, DERIVED)}
+        asked = ((r, node) for r in rules for node in near if any(data.match(node, *_RULES[r])))
+        after = {triple for rule, node in asked for triple in _conclusions(state, rule, node)}
+    gone, come = before - after, sorted(after - before)
+    return Change(
+        removed={DERIVED: gone} if gone else {}, added={DERIVED: Statements(come)} if come else {}
+    )
+
+
+def _near(state: State, touched: Collection[Triple]) -> set[str] | None:
+    """The resources whose conclusions may differ. None if that is too many, or any."""
+    if any(p in _KNOWLEDGE for _, p, _ in touched):
+        return None
+    steps = [p for p in _STEPS if state.manifest.properties[p]]
+    reached = frontier = {s for s, _, _ in touched}
+    for _ in range(_FARTHEST):
+        if len(reached) > _MOST_ASKED_SINGLY:
+            return None
+        frontier = set(_leading_to(state, frontier, steps)) - reached
+        reached |= frontier
+    return reached
+
+
+def _leading_to(state: State, nodes: Iterable[str], steps: list[str]) -> Iterator[str]:
+    return (s for node in nodes for p in steps for s, _, _ in state.data.match(None, p, node))
+
+
+def _conclusions(state: State, rule: str, focus: str | None) -> Iterator[Triple]:
+    bound: Any = {ox.Variable("focus"): ntriples.node(focus)} if focus else None
+    text = internal_query(f"rules/{rule}")
+    rows: Any = state.data.engine.query(text, prefixes=_PREFIXES, substitutions=bound)
+    for s, p, o in rows:
+        if isinstance(p, ox.NamedNode):
+            yield str(s), str(p), ntriples.spell(o)
