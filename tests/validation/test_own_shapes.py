@@ -55,16 +55,21 @@ def results(report):
 
 @settings(max_examples=12)
 @given(st.lists(statements, min_size=5, max_size=12))
-def test_verdicts_equal_pyshacls_on_the_original_file(run, write, triples):
+def test_verdicts_equal_pyshacls_on_the_original_file(run, write, monkeypatch, triples):
+    def as_written(**source):
+        # pySHACL turns respelling on again whenever it has run.
+        monkeypatch.setattr(rdflib, "NORMALIZE_LITERALS", False)
+        return rdflib.Graph().parse(**source)
+
     data = write("".join(f"{' '.join(triple)} .\n" for triple in triples))
     shapes = write(SHAPES, "shapes.ttl")
     _, expected, _ = pyshacl.validate(
-        rdflib.Graph().parse(data), shacl_graph=rdflib.Graph().parse(shapes)
+        as_written(source=data), shacl_graph=as_written(source=shapes)
     )
     run("load", data)
     for arguments in ([data], [], ["--no-inference"]):
         printed = run("validate", "--shapes", shapes, "--format", "turtle", *arguments).stdout
-        assert results(rdflib.Graph().parse(data=printed)) == results(expected)
+        assert results(as_written(data=printed)) == results(expected)
 
 
 def test_shapes_see_inference_but_closed_shapes_judge_what_was_written(run, write):

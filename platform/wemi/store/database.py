@@ -46,6 +46,13 @@ class Database:
         for quad in self.engine.quads_for_pattern(*pattern, _graph(graph)):  # type: ignore[call-arg]
             yield str(quad.subject), str(quad.predicate), ntriples.spell(quad.object)
 
+    def values(self, s: str, p: str) -> set[str]:
+        """The objects of `match`, in half the time."""
+        found = self.engine.quads_for_pattern(
+            ntriples.node(s), ox.NamedNode(p[1:-1]), None, _graph(None)
+        )
+        return {ntriples.spell(quad.object) for quad in found}
+
     def asserted(self, s: str | None, p: str | None, o: str | None) -> Iterator[tuple[Triple, str]]:
         """Matches in the named graphs alone, each with its graph."""
         for row in self._asserted(s, p, o):

@@ -1,13 +1,12 @@
 """Run pySHACL over a store a batch of focus nodes at a time, so that memory stays flat."""
 
-import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
+from functools import cache, partial
 from itertools import islice
 from typing import Any
 
 import rdflib
-from pyshacl.constraints.constraint_component import ConstraintComponent
 from pyshacl.pytypes import SHACLExecutor
 from rdflib.namespace import SH
 
@@ -16,32 +15,13 @@ from wemi.bundled_files import shorten
 from wemi.progress import Progress
 from wemi.store.snapshot import State
 from wemi.validation import focus
-from wemi.validation.data_graph import DataGraph, Statements, from_rdflib, to_rdflib
+from wemi.validation.data_graph import DataGraph, Statements
+from wemi.validation.literals import from_rdflib, to_rdflib
 from wemi.validation.report import Finding
+from wemi.validation.screening import Screen
 from wemi.validation.shapes import Shapes, ill_formed
 
 _BATCH = 300
-
-
-def _fill_message(_: Any, message: str, bound: Any) -> str:
-    values = (
-        bound
-        if isinstance(bound, dict)
-        else dict(zip(("this", "path", "value"), bound or (), strict=False))
-    )
-    values = {**(bound[3] if isinstance(bound, tuple) and len(bound) == 4 else {}), **values}
-
-    def spelled(found: re.Match[str]) -> str:
-        value = values.get(found[1])
-        if isinstance(value, rdflib.URIRef):
-            return short if (short := shorten(value)) != value else f"<{value}>"
-        return found[0] if value is None else str(value)
-
-    return re.sub(r"\{[?$](\w+)\}", spelled, message)
-
-
-# pySHACL uses values as regular expression templates, so a backslash in the data would crash it.
-ConstraintComponent._format_sparql_based_result_message = _fill_message  # type: ignore[method-assign]
 
 
 def check(
@@ -50,7 +30,8 @@ def check(
     """The findings for the whole store, or for the focus nodes `among` alone."""
     data = Statements(state, inference)
     graph = DataGraph(data)
-    executor = SHACLExecutor()
+    executor, screen = SHACLExecutor(), Screen(shapes.graph, data)
+    about = cache(partial(_about, shapes.graph))
     for number, shape in enumerate(shapes.targeted, 1):
         nodes, done = focus.targets(shape, data, graph, among), 0
         while True:
@@ -61,13 +42,24 @@ def check(
                     break
                 done += len(batch)
                 graph.answers = focus.answers(shape, data, batch)
-                chosen = list(map(to_rdflib, batch) if graph.answers is None else graph.answers)
+                suspects = (to_rdflib(node) for node in batch if not screen.test(shape.node)(node))
+                chosen = list(suspects if graph.answers is None else graph.answers)
                 _, results = shape.validate(executor, graph, focus=chosen)
             for _, node, triples in results:
-                yield _finding(node, triples, shapes.graph, data)
+                yield _finding(node, triples, about, data)
 
 
-def _finding(node: Any, triples: list[Any], shapes: rdflib.Graph, data: Statements) -> Finding:
+def _about(shapes: rdflib.Graph, shape: Any, component: Any, path: Any) -> tuple[str, str, str]:
+    """What the findings of one constraint share: their heading, and the path as text and as RDF."""
+    where = _path_text(path, shapes) if path is not None else ""
+    triples = shapes.cbd(path) if isinstance(path, rdflib.BNode) else ()
+    spelled = ntriples.join((from_rdflib(s), from_rdflib(p), from_rdflib(o)) for s, p, o in triples)
+    return _problem(shape, component, where, shapes), where, spelled
+
+
+def _finding(
+    node: Any, triples: list[Any], about: Callable[..., tuple[str, str, str]], data: Statements
+) -> Finding:
     facts = defaultdict(list)
     for s, p, o in triples:
         if s == node:
@@ -79,28 +71,25 @@ def _finding(node: Any, triples: list[Any], shapes: rdflib.Graph, data: Statemen
     def text(predicate: Any) -> str | None:
         return None if one(predicate) is None else from_rdflib(one(predicate))
 
-    shape, path = one(SH.sourceShape), one(SH.resultPath)
-    where = _path_text(path, shapes) if path is not None else ""
+    shape, component = one(SH.sourceShape), one(SH.sourceConstraintComponent)
+    problem, where, path_triples = about(shape, component, one(SH.resultPath))
     messages = sorted(
         facts[SH.resultMessage], key=lambda m: (m.language not in (None, "en"), str(m))
     )
     focus_node, value = from_rdflib(one(SH.focusNode)), text(SH.value)
     return Finding(
         severity=str(one(SH.resultSeverity)),
-        problem=_problem(shape, one(SH.sourceConstraintComponent), where, shapes),
+        problem=problem,
         message=str(messages[0]) if messages else "",
         focus=focus_node,
         path=text(SH.resultPath),
         path_text=where,
         value=value,
         shape=from_rdflib(shape),
-        component=from_rdflib(one(SH.sourceConstraintComponent)),
+        component=from_rdflib(component),
         constraint=text(SH.sourceConstraint),
         sources=_sources(data, focus_node, value),
-        path_triples=ntriples.join(
-            (from_rdflib(s), from_rdflib(p), from_rdflib(o))
-            for s, p, o in (shapes.cbd(path) if isinstance(path, rdflib.BNode) else ())
-        ),
+        path_triples=path_triples,
     )
 
 

@@ -3,7 +3,7 @@
 pySHACL can read the engine directly, but then sees respelled literals and reports false violations.
 """
 
-import logging
+import re
 from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
 from typing import Any
@@ -11,37 +11,21 @@ from typing import Any
 import pyoxigraph as ox
 import rdflib
 from rdflib.plugins.sparql import prepareQuery
+from rdflib.plugins.sparql.algebra import traverse
 from rdflib.store import Store
 
 from wemi import ntriples
 from wemi.bundled_files import DATA
-from wemi.ntriples import XSD, Triple
+from wemi.inference.schema import SUBCLASS
+from wemi.ntriples import TYPE, Triple
 from wemi.store.ledger import is_built_in
 from wemi.store.respelling import TYPED, stored_triple
 from wemi.store.snapshot import State
-
-# An ill-typed literal is a finding, not a reason for a traceback in the log.
-logging.getLogger("rdflib.term").setLevel(logging.CRITICAL)
+from wemi.validation import patterns
+from wemi.validation.literals import from_rdflib, to_rdflib
 
 _SUBCLASS = rdflib.RDFS.subClassOf
-
-
-@lru_cache(maxsize=1 << 14)
-def to_rdflib(text: str) -> Any:
-    if ntriples.is_resource(text):
-        return rdflib.BNode(text[2:]) if text[0] == "_" else rdflib.URIRef(text[1:-1])
-    value = ntriples.term(text)
-    if not isinstance(value, ox.Literal):
-        return rdflib.Literal(text, datatype=rdflib.URIRef("urn:wemi:term:tripleTerm"))
-    plain = value.language or value.datatype.value == f"{XSD}string"
-    return rdflib.Literal(value.value, value.language, None if plain else value.datatype.value)
-
-
-def from_rdflib(term: Any) -> str:
-    if isinstance(term, rdflib.Literal):
-        datatype = ox.NamedNode(term.datatype) if term.datatype else None
-        return str(ox.Literal(str(term), language=term.language, datatype=datatype))
-    return f"_:{term}" if isinstance(term, rdflib.BNode) else f"<{term}>"
+_PATTERN_FUNCTIONS = ("Builtin_REGEX", "Builtin_REPLACE")
 
 
 class Statements:
@@ -57,6 +41,24 @@ class Statements:
         if s and not ntriples.is_resource(s):
             return
         yield from self._as_seen(self.state.data.match(s, p, o), self.inference and bool(p))
+
+    def leading_to(self, p: str | None, o: str) -> Iterator[Triple]:
+        """The store finds a literal by its value, and only that spelling is meant."""
+        return (triple for triple in self.match(None, p, o) if triple[2] == o)
+
+    def classes_of(self, node: str) -> set[str]:
+        if self.inference and ntriples.is_resource(node):
+            return self.state.data.values(node, TYPE)
+        return {name for _, _, name in self.match(node, TYPE, None)}
+
+    def classes_below(self, top: str) -> set[str]:
+        """With the class itself."""
+        found = {top}
+        for name in (frontier := [top]):
+            below = {s for s, _, _ in self.match(None, SUBCLASS, name)} - found
+            found |= below
+            frontier += below
+        return found
 
     def of_users(self, p: str, o: str | None) -> Iterator[Triple]:
         """As `match`, less the built-in vocabulary, which is not the user's to mend."""
@@ -85,7 +87,11 @@ class Statements:
 
     def sources(self, s: str | None, p: str | None, o: str | None) -> Iterator[str]:
         value = o and stored_triple(("", "", o))[2]
-        return (g for _, g in self.state.data.asserted(s, p, value) if not is_built_in(g))
+        data = self.state.data
+        graphs = (
+            data.holders((s, p, value)) if s and o else (g for _, g in data.asserted(s, p, value))
+        )
+        return (graph for graph in graphs if not is_built_in(graph))
 
     def _is_only_vocabulary(self, node: str) -> bool:
         if node not in _built_in_terms():
@@ -152,7 +158,24 @@ class DataGraph(rdflib.Graph):
 @lru_cache(maxsize=256)
 def prepared(text: str) -> Any:
     """pySHACL would have rdflib parse a constraint's query again for every focus node."""
-    query = prepareQuery(text, initNs=dict(rdflib.Graph().namespaces()))
+    # rdflib ends a comment only at a line feed.
+    text = re.sub(r"\r(?!\n)", "\n", text)
+    respells, rdflib.NORMALIZE_LITERALS = rdflib.NORMALIZE_LITERALS, False
+    try:
+        query = prepareQuery(text, initNs=dict(rdflib.Graph().namespaces()))
+    finally:
+        rdflib.NORMALIZE_LITERALS = respells
+    traverse(query.algebra, _translate_pattern)
     if "ServiceGraphPattern" in repr(query.algebra):
         raise ValueError("a shape's query may not use SERVICE")
     return query
+
+
+def _translate_pattern(part: Any) -> None:
+    if getattr(part, "name", None) in _PATTERN_FUNCTIONS:
+        pattern, flags = part.pattern, rdflib.Literal("") if part.flags is None else part.flags
+        if isinstance(pattern, rdflib.Literal) and isinstance(flags, rdflib.Literal):
+            found = patterns.compiled(str(pattern), str(flags))
+            letters = "".join(f for f in "ims" if found.flags & re.RegexFlag[f.upper()])
+            part["pattern"] = rdflib.Literal(f"(?{letters})" * bool(letters) + found.pattern)
+            part.pop("flags", None)

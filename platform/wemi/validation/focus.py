@@ -12,12 +12,12 @@ from rdflib.namespace import SH
 
 from wemi import ntriples
 from wemi.bundled_files import DATA, prefixes
-from wemi.inference.schema import SUBCLASS
 from wemi.levels import NAMESPACE
 from wemi.ntriples import TYPE
 from wemi.sparql.binding import Template
 from wemi.sparql.engine import FUNCTIONS
-from wemi.validation.data_graph import Statements, from_rdflib, to_rdflib
+from wemi.validation.data_graph import Statements
+from wemi.validation.literals import from_rdflib, to_rdflib
 from wemi.validation.shapes import WEMI
 
 
@@ -49,11 +49,7 @@ def _targets(
         shape.set_advanced(True)
         nodes = list(map(from_rdflib, shape.focus_nodes(graph)))
     yield from (node for node in nodes if among is None or node in among)
-    subclasses = {*classes, *implicit}
-    for name in (frontier := list(subclasses)):
-        below = {s for s, _, _ in data.match(None, SUBCLASS, name)} - subclasses
-        subclasses |= below
-        frontier += below
+    subclasses = {below for name in (*classes, *implicit) for below in data.classes_below(name)}
     # Each pattern, and whether the focus is its subject.
     patterns = [(TYPE, c, True) for c in sorted(subclasses)] + [
         (p, None, True) for p in subjects_of

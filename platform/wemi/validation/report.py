@@ -6,7 +6,7 @@ import sqlite3
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import closing
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -71,7 +71,7 @@ class Report:
             "CREATE TABLE findings (rank, level, problem, focus, label, record);"
         )
         rows = (
-            (_ORDER.get(f.severity, 0), f.level, f.problem, f.focus, f.label, json.dumps(asdict(f)))
+            (_ORDER.get(f.severity, 0), f.level, f.problem, f.focus, f.label, json.dumps(vars(f)))
             for f in findings
         )
         try:

@@ -14,16 +14,24 @@ from pyshacl import ShapesGraph
 from pyshacl.entrypoints import meta_validate
 from pyshacl.errors import ReportableRuntimeError
 from pyshacl.helper.sparql_query_helper import SPARQLQueryHelper
-from rdflib.namespace import SH
+from rdflib.namespace import SH, XSD
 
 from wemi.bundled_files import SHAPES, shorten
 from wemi.errors import InputError, WemiError
 from wemi.formats.reader import Reader, ReadOptions
-from wemi.validation.data_graph import prepared, to_rdflib
+from wemi.validation import patterns, pyshacl_mends
+from wemi.validation.data_graph import prepared
+from wemi.validation.literals import to_rdflib
 
 DEFAULT_PROFILE = "openwemi"
 WEMI = rdflib.Namespace("urn:wemi:term:")
 
+# The standard turns these on with the term `true` alone, and pySHACL with any spelling of it.
+_SWITCHES = {
+    f"<{SH[name]}>"
+    for name in ("uniqueLang", "closed", "deactivated", "qualifiedValueShapesDisjoint")
+}
+_ONE, _FALSE = (f'"{text}"^^<{XSD.boolean}>' for text in ("1", "false"))
 _QUIET = logging.Logger("pyshacl", logging.CRITICAL)
 
 
@@ -35,6 +43,7 @@ class Shapes:
     """Users' shapes, given alone, replace the default profile."""
 
     def __init__(self, profiles: Iterable[str], files: Iterable[str | Path]) -> None:
+        pyshacl_mends.install()
         files = list(files)
         profiles = list(dict.fromkeys(profiles)) or [DEFAULT_PROFILE] * (not files)
         self.names = [*profiles, *(Path(file).name for file in files)]
@@ -59,7 +68,8 @@ def _read(paths: Iterable[str | Path]) -> rdflib.Graph:
         reader.read_paths(paths)
         for part in reader.parts:
             for s, p, o in part.statements:
-                graph.add((to_rdflib(s), to_rdflib(p), to_rdflib(o)))
+                value = _FALSE if p in _SWITCHES and o == _ONE else o
+                graph.add((to_rdflib(s), to_rdflib(p), to_rdflib(value)))
     return graph
 
 
@@ -87,10 +97,10 @@ def _check(triples: frozenset[Any]) -> None:
             {_describe(report, result) for result in report.subjects(SH.focusNode, None)}
         )
         raise ValueError("; ".join(faults[:5]))
-    for pattern in graph.objects(None, SH.pattern):
+    for shape, pattern in graph.subject_objects(SH.pattern):
         try:
-            re.compile(str(pattern))
-        except re.error as error:
+            patterns.compiled(str(pattern), "".join(map(str, graph.objects(shape, SH.flags))))
+        except ValueError as error:
             raise ValueError(f"the sh:pattern {str(pattern)!r} is not valid: {error}") from None
     shapes = ShapesGraph(graph, logger=_QUIET).shapes
     for shape in list(shapes)[:1]:
