@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench
+.PHONY: run test lint bench growth
 
 run: $(VENV)/installed
 	$(BIN)/wemi serve --demo
@@ -18,6 +18,9 @@ lint: $(VENV)/installed-for-development
 
 bench: $(VENV)/installed-for-development
 	$(BIN)/python -m benchmarks $(BENCH)
+
+growth: $(VENV)/installed-for-development
+	$(BIN)/python -m benchmarks.growth $(BENCH)
 
 $(VENV)/installed: pyproject.toml package.json requirements-dev.txt
 	$(PYTHON) -m venv $(VENV)

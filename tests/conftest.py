@@ -190,7 +190,7 @@ def client_for():
         def client_for(store, **options):
             app = create_app(Settings(store=str(store), **options))
             app.testing = True
-            stack.callback(app.extensions["wemi"].pool.close)
+            stack.callback(app.extensions["wemi"].close)
             return app.test_client()
 
         yield client_for

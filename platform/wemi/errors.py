@@ -43,3 +43,7 @@ class NonConformingError(WemiError):
 
 class BackendError(WemiError):
     """The store that `--backend` names, or that is being published to, gave no usable answer."""
+
+
+class PreconditionError(WemiError):
+    """The store is not in the state that the request was made for."""

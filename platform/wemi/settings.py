@@ -20,6 +20,9 @@ class Settings:
     )
     service_timeout: float = _setting(10.0, "SECONDS", "The time limit of one SERVICE call.")
     service_size: int = _setting(32, "MB", "The largest answer taken from a SERVICE call.")
+    contact: str | None = _setting(
+        None, "ADDRESS", "Your email or web address, which other endpoints see in the User-Agent."
+    )
     validate: bool = _setting(False, "", "Refuse a write that has violations.")
     profile: tuple[str, ...] = _setting(
         (), "NAME", "openwemi (the default), frbr-strict, pcdm-work or edm-frbroo. May be repeated."

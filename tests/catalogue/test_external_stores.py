@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 import requests
 
@@ -69,6 +71,29 @@ def test_an_interrupted_publication_is_unseen_and_goes_on(catalogue, load, other
     assert len(list(external_store.Backend(url, Settings()).query(everything))) == 2
 
 
+def test_several_values_and_a_path_give_every_answer(demo, served, tmp_path):
+    path = "?_work_iri ^(openwemi:expresses|openwemi:manifests)* ?below"
+    forms = {
+        "graph": f"CONSTRUCT {{ ?below a <a:Below> }} {{ {path} }}",
+        "verdict": f"ASK {{ {path} . ?below a openwemi:Manifestation }}",
+        "rows": f"SELECT DISTINCT ?class {{ {path} . ?below a ?class }}",
+    }
+    for name, text in forms.items():
+        (tmp_path / f"{name}.rq").write_text(f"#+ repeatable: [work]\n{text}")
+    works = [
+        f"https://demo.wemi.example/{n}" for n in ("hamlet/shakespeare", "hamlet/work", "act/work")
+    ]
+    settings = Settings(str(demo.folder.path), queries=str(tmp_path))
+    with (
+        Catalogue.configured(settings) as own,
+        Catalogue.configured(replace(settings, **served(demo))) as other,
+    ):
+        assert other.query("verdict", work=works)
+        for name in ("graph", "rows"):
+            ours, theirs = (comparable(c.query(name, work=works)) for c in (own, other))
+            assert theirs == ours != comparable(own.query(name, work=works[:2]))
+
+
 def test_a_cut_answer_is_an_error(catalogue, load, tmp_path):
     load(CHAIN)
     with servers.virtuoso(tmp_path / "virtuoso", max_rows=50) as server:
@@ -79,6 +104,8 @@ def test_a_cut_answer_is_an_error(catalogue, load, tmp_path):
         assert len(reader(server.endpoint).query("items-of-work", work=EX + "work", limit=10)) == 10
         with pytest.raises(WemiError, match="cut its answer short"):
             reader(server.endpoint).query("items-of-work", work=EX + "work")
+        with pytest.raises(WemiError, match="cut its answer short"):
+            reader(server.endpoint).query("CONSTRUCT WHERE { ?item a openwemi:Item }")
 
 
 def test_virtuosos_statistics_do_not_change_an_answer(tmp_path):

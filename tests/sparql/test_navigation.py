@@ -107,6 +107,26 @@ def test_clusters_are_the_connected_components(catalogue, write, links):
     ] == sizes
 
 
+def test_removing_a_link_splits_its_cluster(catalogue, load):
+    load(
+        "".join(f":n{n} w:commonWork :n{n + 1} ." for n in range(11))
+        + ":n11 w:commonWork 'text' . :z w:commonWork 'text' ."
+    )
+    assert table(catalogue.query("common-work-clusters")) == [("n0", "13")]
+    catalogue.update(PREFIXES + "DELETE DATA { :n0 w:commonWork :n1 . :n8 w:commonWork :n9 }")
+    assert table(catalogue.query("common-work-clusters")) == [("n1", "8"), ("n10", "4")]
+    assert [hit.size for hit in catalogue.view().finder.clusters(9, 0).hits] == [8, 4]
+
+
+def test_why_names_the_source_of_a_link_that_is_given_as_a_string(catalogue, load):
+    load(
+        f":a w:commonWork '{EX}b'@en . :b w:commonWork 'text' . :c w:commonWork 'text' .",
+        graph=EX + "g",
+    )
+    chain = table(catalogue.query("why-common-work", resource=EX + "a", other=EX + "c"))
+    assert chain == [("a", "b", "g"), ("b", "text", "g"), ("c", "text", "g")]
+
+
 def test_answers_equal_the_generators_truth(catalogue, tmp_path):
     path = tmp_path / "synthetic.ttl"
     subprocess.run([sys.executable, shared("tools/make_catalogue.py"), "300", path], check=True)

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from support.needs import ROOT, missing, program
-from support.rdf import EX, PREFIXES, declared, exported, text_rows
+from support.rdf import EX, PREFIXES, declared, exported, table, text_rows
 from wemi import Catalogue, WemiError
 from wemi.settings import Settings
 
@@ -18,6 +18,7 @@ RECORDS = """
 :rook rdfs:label 'Rook' . :german bf:translationOf :work ; bf:language 'ger' .
 [] bf:instanceOf :german ; bf:copyrightDate 'c1960' ; bf:title [ bf:mainTitle 'Märchen' ] ; bf:hasItem :copy .
 :copy bf:heldBy [ rdfs:label 'Town' ] .
+:one w:commonWork :two, 'text' . [] w:commonWork 'text' .
 """
 COPY = {"item": "copy", "title": "Märchen", "language": "de", "year": "1960", "holder": "Town"}
 # Until it is rebuilt, a catalogue holds only what the alignments of its day inferred.
@@ -62,6 +63,7 @@ def answers_in_words(catalogue, columns=COPY):
     assert {name: row[name] for name in columns} == {name: COPY[name] for name in columns}
     (row,) = text_rows(catalogue.query("works-by-creator", creator=EX + "rook"))
     assert row["title"] == "Tale"
+    assert table(catalogue.query("common-work-clusters")) == [("one", "3")]
 
 
 def test_a_store_opens_whole_and_gains_descriptions(release, old_store, client_for):
@@ -71,7 +73,7 @@ def test_a_store_opens_whole_and_gains_descriptions(release, old_store, client_f
         assert sorted(exported(catalogue).splitlines()) == sorted(loaded.splitlines())
         assert [(r.name, r.levels["Work"], r.models) for r in catalogue.report()] == [
             ("more.ttl", 1, ["OpenWEMI"]),
-            ("records.ttl", 2, ["BIBFRAME"]),
+            ("records.ttl", 2, ["BIBFRAME", "OpenWEMI"]),
         ]
         client = client_for(old_store)
         assert client.get("/search?q=maerchen+town&format=json").json["total"] == 1

@@ -114,7 +114,8 @@ def mock_endpoint(respond=None):
 
         def do_POST(self):
             body = self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()
-            seen.queries += parse_qs(body).get("query", [body])
+            self.fields = parse_qs(body)
+            seen.queries += self.fields.get("query", [body])
             with suppress(OSError):
                 (respond or (lambda handler: handler.reply()))(self)
 

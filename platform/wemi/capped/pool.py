@@ -12,6 +12,7 @@ from typing import Any
 
 from wemi import child_process
 from wemi.capped import channel
+from wemi.capped.reply import Reply
 from wemi.errors import LimitError, QueryError, WemiError
 from wemi.settings import Settings
 
@@ -29,7 +30,9 @@ class ClientGoneError(Exception):
 
 
 class _Worker:
-    def __init__(self, settings: Settings, make_context: Callable[[Settings], Any]) -> None:
+    def __init__(
+        self, settings: Settings, make_context: Callable[[Settings], Any], niceness: int
+    ) -> None:
         self.peer, theirs = socket.socketpair()
         with theirs:
             self.process = subprocess.Popen(
@@ -39,7 +42,7 @@ class _Worker:
                 stdin=subprocess.DEVNULL,
                 start_new_session=True,
             )
-        channel.send(self.peer, make_context)
+        channel.send(self.peer, make_context, niceness)
         self.idle_since = 0.0
 
     def stop(self) -> None:
@@ -54,12 +57,19 @@ class Pool:
     `make_context`, the jobs and their arguments are pickled, so functions must be importable.
     """
 
-    def __init__(self, settings: Settings, make_context: Callable[[Settings], Any]) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        make_context: Callable[[Settings], Any],
+        most_running: int = MAX_RUNNING,
+        niceness: int = 0,
+    ) -> None:
         self._settings, self._make_context = settings, make_context
+        self._most_running, self._niceness = most_running, niceness
         self._idle: list[_Worker] = []
         self._lock = threading.Lock()
-        self._running = threading.Semaphore(MAX_RUNNING)
-        self._admitted = threading.Semaphore(MAX_RUNNING + MAX_WAITING)
+        self._running = threading.Semaphore(most_running)
+        self._admitted = threading.Semaphore(most_running + MAX_WAITING)
 
     def close(self) -> None:
         with self._lock:
@@ -71,7 +81,7 @@ class Pool:
     ) -> Generator[Message, None, None]:
         """Closing the generator early, or the client's hanging up, kills the work."""
         busy = LimitError(
-            f"The server is at its limit of {MAX_RUNNING} queries at once. Try again."
+            f"The server is at its limit of {self._most_running} such requests at once. Try again."
         )
         if not self._admitted.acquire(blocking=False):
             raise busy
@@ -117,7 +127,7 @@ class Pool:
                 if worker.process.poll() is None:
                     return worker
                 worker.stop()
-        return _Worker(self._settings, self._make_context)
+        return _Worker(self._settings, self._make_context, self._niceness)
 
     def _give_back(self, worker: _Worker, spent: bool) -> None:
         if spent:
@@ -138,3 +148,16 @@ class Pool:
         if status in (-signal.SIGSEGV, -signal.SIGBUS):
             return QueryError("The query chains or nests too many parts for the engine.")
         return RuntimeError(f"A query worker ended with status {status}.")
+
+
+class InPlace:
+    """Stands for a pool in a process that is capped already."""
+
+    def __init__(self, context: object) -> None:
+        self._context = context
+
+    def run(
+        self, job: Callable[..., None], arguments: dict[str, Any], client: socket.socket | None
+    ) -> Generator[Message, None, None]:
+        job(self._context, reply := Reply(), **arguments)
+        yield True, reply.facts, bytes(reply.unsent)

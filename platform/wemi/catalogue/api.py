@@ -27,11 +27,17 @@ class Catalogue(OpenStore):
         *,
         queries: str | Path | None = None,
         allow_service: Iterable[str] = (),
+        contact: str | None = None,
+        query_timeout: float | None = None,
+        query_memory: int | None = None,
     ) -> None:
         own = None if queries is None else str(queries)
         super().__init__(
-            Settings(store=str(store), queries=own, allow_service=tuple(allow_service))
+            Settings(
+                store=str(store), queries=own, allow_service=tuple(allow_service), contact=contact
+            )
         )
+        self.limit(query_timeout, query_memory)
 
     @classmethod
     def configured(cls, settings: Settings, progress: Progress = silent) -> Self:
@@ -114,9 +120,9 @@ class Catalogue(OpenStore):
         """Remove sources, by graph IRI, path or name. Returns the graphs that went."""
         return unload(self, sources)
 
-    def update(self, text: str) -> None:
+    def update(self, text: str) -> updating.UpdateReport:
         """Apply a SPARQL update: all of its operations, or none."""
-        updating.update(self, text)
+        return self.limited.update(text) if self.limited else updating.update(self, text)
 
     # Validating. pySHACL takes half a second to import, so these import it when they are called.
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import pyoxigraph as ox
@@ -10,17 +11,20 @@ import pyoxigraph as ox
 from wemi import ntriples
 from wemi.catalogue.source_report import SourceReport
 from wemi.catalogue.view import View
-from wemi.errors import BackendError, NotFoundError, RefusedError
+from wemi.errors import BackendError, NotFoundError, QueryError, RefusedError
 from wemi.search.finding import Filters, Finder, Hit, IndexFinder, Listing
 from wemi.sparql import guard, paging
 from wemi.sparql.engine import WHOLE_STORE, Dataset, Result
-from wemi.sparql.external_store import BLANK, Backend, RemoteEngine, version_of
+from wemi.sparql.external_store import BLANK, Backend, version_of
 from wemi.sparql.federation import Federation
 from wemi.sparql.lexer import Syntax
 from wemi.sparql.named import Library, NamedQuery
+from wemi.sparql.remote_engine import RemoteEngine
 from wemi.store.folder import StoreFolder, now
 from wemi.store.ledger import Source
 from wemi.store.snapshot import SEARCH, Manifest, Snapshot, State
+
+_OVER_ALL_ROWS = {*"GROUP HAVING LIMIT OFFSET COUNT SUM MIN MAX AVG SAMPLE GROUP_CONCAT".split()}
 
 
 class PublishedView(View):
@@ -40,6 +44,14 @@ class PublishedView(View):
     def open(self) -> None:
         """There are no files to open."""
 
+    @property
+    def is_small(self) -> bool:
+        """Another store may be slow, whatever its size."""
+        return False
+
+    def is_quick(self, query: NamedQuery, arguments: Mapping[str, Any]) -> bool:
+        return False
+
     @cached_property
     def _facts(self) -> tuple[Manifest, list[Source], dict[str, SourceReport]]:
         if self._publication:
@@ -48,7 +60,7 @@ class PublishedView(View):
                 (Source(**record) for record in records), key=lambda s: (s.name, s.graph)
             )
             by_iri = {report["iri"]: SourceReport.from_record(report) for report in reports}
-            return Manifest.parse(manifest, self._backend.url), sources, by_iri
+            return Manifest.parse(manifest, self._backend.name), sources, by_iri
         counted = Manifest(created=now())
         counted.classes.update(
             {str(r["level"]): int(r["count"].value) for r in self.rows("level-counts")}
@@ -97,13 +109,33 @@ class PublishedView(View):
     def _run_once(
         self, query: NamedQuery, arguments: Mapping[str, Any], most: int | None
     ) -> Result:
-        texts = query.spelled_out(arguments, lambda node: f"<{BLANK}{node.value}>", most)
-        results = [self._run_text(query, text) for text in texts]
-        solutions = [result for result in results if isinstance(result, ox.QuerySolutions)]
-        if len(solutions) < 2:
-            return results[0]
-        tables = [paging.as_lines(result, 0, None) for result in solutions]
-        return paging.from_lines(tables[0][0], [row for _, rows in tables for row in rows])
+        texts = query.spelled_out(
+            arguments,
+            lambda node: f"<{BLANK}{node.value}>",
+            most,
+            lambda: self._backend.is_virtuoso,
+        )
+        if len(texts) == 1:
+            return self._run_text(query, texts[0])
+        syntax = Syntax(query.text)
+        top = {syntax.at(index).keyword for index in syntax.children(None)}
+        outside = (t.keyword for n, t in enumerate(syntax.tokens) if syntax.group_around(n) is None)
+        if not _OVER_ALL_ROWS.isdisjoint(outside) and "until-stable" not in query.header:
+            raise QueryError(
+                f"On Virtuoso, {query.name} takes one value for each parameter: "
+                "it has a * or + path, and counts or limits its rows."
+            )
+        return _merged([self._run_text(query, text) for text in texts], "DISTINCT" in top)
+
+
+def _merged(results: list[Any], is_distinct: bool) -> Result:
+    if isinstance(results[0], ox.QueryBoolean):
+        return max(results, key=bool)  # type: ignore[no-any-return]
+    if not isinstance(results[0], ox.QuerySolutions):
+        return list(dict.fromkeys(chain.from_iterable(results)))
+    tables = [paging.as_lines(result, 0, None) for result in results]
+    rows = [row for _, some in tables for row in some]
+    return paging.from_lines(tables[0][0], list(dict.fromkeys(rows)) if is_distinct else rows)
 
 
 class _SparqlFinder:

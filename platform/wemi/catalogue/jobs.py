@@ -9,12 +9,14 @@ from typing import Any, NamedTuple
 from wemi.capped.reply import Reply
 from wemi.catalogue import exporting, updating
 from wemi.catalogue.open_store import OpenStore
+from wemi.catalogue.preconditions import Precondition, exists
 from wemi.errors import FormatError, InputError
 from wemi.formats import output
 from wemi.formats.inputs import MAX_EXPANSION, Place, open_stream
 from wemi.formats.reader import Reader, ReadOptions
 from wemi.sparql import paging, running
 from wemi.sparql.engine import Dataset, Result
+from wemi.sparql.named import NamedQuery
 from wemi.store.incoming_triples import Statements
 
 DOWNLOAD_TIME_FACTOR = 20
@@ -25,6 +27,10 @@ class Formats(NamedTuple):
 
     tables: list[str]
     graphs: list[str]
+
+
+# Forms that can be parsed back into the very terms.
+AS_TEXT = Formats(["tsv"], ["ntriples"])
 
 
 class Upload(NamedTuple):
@@ -39,7 +45,7 @@ def query(
     reply: Reply,
     text: str,
     dataset: Dataset,
-    base: str,
+    base: str | None,
     formats: Formats,
     limit: int | None = None,
     offset: int = 0,
@@ -53,14 +59,14 @@ def query(
 def named_query(
     store: OpenStore,
     reply: Reply,
-    name: str,
+    name: str | NamedQuery,
     arguments: dict[str, Any],
     formats: Formats,
     limit: int | None,
     offset: int,
 ) -> None:
     view = store.view()
-    named = view.library[name]
+    named = view.library[name] if isinstance(name, str) else name
     _answer(store, reply, lambda: view.page(named, arguments, limit, offset), formats)
 
 
@@ -103,9 +109,13 @@ def given_graph(
     _write_first_that_fits(reply, formats, lambda f: output.write_graph(produce(), f, reply))
 
 
-def get_graph(store: OpenStore, reply: Reply, graph: str, formats: list[str]) -> None:
+def get_graph(
+    store: OpenStore, reply: Reply, graph: str, formats: list[str], given: Precondition
+) -> None:
     view = store.view()
     view.open()
+    if exists(view.snapshot, graph):
+        given.check(view.snapshot, graph)
     reply.facts["table"] = False
     with reply.bounded(DOWNLOAD_TIME_FACTOR):
         _write_first_that_fits(
@@ -113,12 +123,18 @@ def get_graph(store: OpenStore, reply: Reply, graph: str, formats: list[str]) ->
         )
 
 
-def update(store: OpenStore, reply: Reply, text: str, using: Dataset, base: str) -> None:
-    updating.update(store, text, using, base, reply.bounded)
+def update(store: OpenStore, reply: Reply, text: str, using: Dataset, base: str | None) -> None:
+    reply.facts["report"] = updating.update(store, text, using, base, reply.bounded)
 
 
 def put_graph(
-    store: OpenStore, reply: Reply, graph: str, uploads: list[Upload], base: str, replace: bool
+    store: OpenStore,
+    reply: Reply,
+    graph: str,
+    uploads: list[Upload],
+    base: str,
+    replace: bool,
+    given: Precondition,
 ) -> None:
     statements = Statements()
     with closing(Reader(ReadOptions(), store.folder.scratch())) as reader:
@@ -135,9 +151,12 @@ def put_graph(
                 )
             statements.extend(part.statements)
         with store.writing("upload") as writer:
+            given.check(writer.draft, graph)
             reply.facts["created"] = updating.put_graph(writer, graph, statements, replace)
 
 
-def delete_graph(store: OpenStore, reply: Reply, graph: str) -> None:
+def delete_graph(store: OpenStore, reply: Reply, graph: str, given: Precondition) -> None:
     with store.writing("delete graph") as writer:
+        if exists(writer.draft, graph):
+            given.check(writer.draft, graph)
         updating.delete_graph(writer, graph)

@@ -1,12 +1,13 @@
 """What a load amounted to."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import chain
 from pathlib import Path
 
+from wemi.catalogue.corrections import rival_values
 from wemi.catalogue.source_report import Reporter, SourceReport, levels_text
 from wemi.formats.faults import printable
 from wemi.formats.reader import Reader
@@ -14,7 +15,10 @@ from wemi.inference.schema import WORK_BY_DEFAULT, Schema
 from wemi.levels import LEVEL_OF_CLASS
 from wemi.ntriples import TYPE, Triple, plain
 from wemi.progress import counted
+from wemi.store.ledger import Source
 from wemi.store.snapshot import Draft
+
+_REPLACEMENTS_SHOWN = 10
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,8 @@ class LoadReport:
     passed_over: tuple[tuple[str, str], ...]
     rejected: int
     about: SourceReport
+    # What the load replaced, and what that did to corrections.
+    notes: tuple[str, ...]
     rejects_file: Path | None = None
     seconds: float = 0.0
 
@@ -40,6 +46,7 @@ class LoadReport:
         lines = [f"Loaded {amount} in {self.seconds:.1f} s."]
         if not self.changed:
             lines = [f"Nothing changed: the {amount} were loaded already ({self.seconds:.1f} s)."]
+        lines += [f"  {note}" for note in self.notes]
         about = self.about
         if any(self.levels.values()) or about.no_level:
             lines.append(f"  {levels_text(self.levels, about.no_level)}")
@@ -55,7 +62,7 @@ class LoadReport:
         return "\n".join(map(printable, lines))
 
 
-def summarise(reader: Reader, draft: Draft, schema: Schema) -> LoadReport:
+def summarise(reader: Reader, draft: Draft, schema: Schema, replaced: list[Source]) -> LoadReport:
     graphs = list(dict.fromkeys(part.graph for part in reader.parts))
     loaded = [part.statements for part in reader.parts]
     given = Counter[str]()
@@ -76,7 +83,25 @@ def summarise(reader: Reader, draft: Draft, schema: Schema) -> LoadReport:
         passed_over=tuple(reader.passed_over),
         rejected=len(reader.rejects),
         about=Reporter(draft, schema).report("", graphs),
+        notes=(*_replacements(replaced, draft), *rival_values({s.graph for s in replaced}, draft)),
     )
+
+
+def _replacements(replaced: list[Source], draft: Draft) -> Iterator[str]:
+    def size_now(before: Source) -> int:
+        return now.triples if (now := draft.ledger.source(before.graph)) else 0
+
+    ordered = sorted(replaced, key=lambda source: not source.edited)
+    for source in ordered[:_REPLACEMENTS_SHOWN]:
+        sizes = f"{counted(source.triples, 'triple')} before, {size_now(source):,} now"
+        yield f"Replaced {source.name}: {sizes}."
+        if source.edited and source.origins:
+            yield "Warning: it had been changed by an update, and those changes are undone."
+    if rest := ordered[_REPLACEMENTS_SHOWN:]:
+        before, after = sum(source.triples for source in rest), sum(map(size_now, rest))
+        yield f"Replaced {len(rest):,} more: {counted(before, 'triple')} before, {after:,} now."
+    if replaced:
+        yield "`wemi rollback` undoes this load."
 
 
 def count_levels(triples: Iterable[Triple], schema: Schema) -> dict[str, int]:

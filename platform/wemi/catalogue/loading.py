@@ -35,10 +35,11 @@ def load(
             writer.given = given_by(reader)
             draft = writer.draft
             change, records = plan_load(reader, draft.ledger)
+            replaced = list(filter(None, map(draft.ledger.source, sorted(change.dropped))))
             if change.graphs:
                 writer.apply(change, records)
             store.conclude(writer)
-            report = summarise(reader, draft, writer.schema)
+            report = summarise(reader, draft, writer.schema, replaced)
     return report.finished(rejects_file, time.monotonic() - started)
 
 

@@ -18,6 +18,7 @@ from wemi.store.folder import StoreFolder
 from wemi.store.snapshot import Snapshot, State
 
 if TYPE_CHECKING:
+    from wemi.catalogue.limited import Limited
     from wemi.sparql.external_store import Backend
     from wemi.validation.shapes import Shapes
 
@@ -30,6 +31,7 @@ class OpenStore:
         self.federation = Federation(settings)
         # A store that is thrown away after one check needs no descriptions or search.
         self.describes = True
+        self.limited: Limited | None = None
         self._view: View | None = None
         self._backend: Backend | None = None
         if settings.backend:
@@ -37,7 +39,16 @@ class OpenStore:
 
             self._backend = external_store.Backend(settings.backend, settings)
 
+    def limit(self, seconds: float | None, megabytes: int | None) -> None:
+        """From now on, queries and updates run in a process that is stopped at these."""
+        if seconds is not None or megabytes is not None:
+            from wemi.catalogue import limited
+
+            self.limited = limited.Limited(self.settings, seconds, megabytes)
+
     def close(self) -> None:
+        if self.limited:
+            self.limited.close()
         self.federation.close()
         self._view = None
 

@@ -55,15 +55,17 @@ def publish(
         progress(f"Publishing: {done:,} triples")
     _switch(backend, version)
     if target:
-        backend.update(filled("copy", graph=_catalogue(version), target=target))
+        progress(f"Copying the catalogue to {target}")
+        backend.update_whole_graph(filled("copy", graph=_catalogue(version), target=target))
         if state.descriptions:
             copy = f"<{DESCRIPTIONS_GRAPH}>"
-            backend.update(filled("copy", graph=_descriptions(version), target=copy))
+            backend.update_whole_graph(filled("copy", graph=_descriptions(version), target=copy))
     if started:
         time.sleep(GRACE_SECONDS)
     for old in started:
+        progress("Dropping the old catalogue")
         for graph in (_catalogue(old), _asserted(old), _descriptions(old)):
-            backend.update(filled("drop", graph=graph))
+            backend.update_whole_graph(filled("drop", graph=graph))
         backend.update(filled("forget", version=old))
     return done - sent
 
@@ -76,7 +78,9 @@ def _switch(backend: Backend, version: str) -> None:
     backend.update(filled("switch", version=version, turn=str(turn)))
     after = backend.publication(max_age=0)
     if not after or f"<{after.version}>" != version:
-        raise BackendError(f"{backend.update_url} took the updates, but {backend.url} lacks them.")
+        raise BackendError(
+            f"The updates were taken, but queries to {backend.name} do not find them."
+        )
 
 
 def _catalogue(version: str) -> str:

@@ -11,6 +11,7 @@ from wemi.catalogue.view import Rows
 from wemi.errors import QueryError
 from wemi.sparql import paging, running
 from wemi.sparql.engine import Result
+from wemi.sparql.named import NamedQuery
 
 
 class Triples(list[ox.Triple]):
@@ -18,21 +19,30 @@ class Triples(list[ox.Triple]):
 
 
 def answer(
-    store: OpenStore, query: str, arguments: Mapping[str, Any], limit: int | None, offset: int
+    store: OpenStore,
+    query: str | NamedQuery,
+    arguments: Mapping[str, Any],
+    limit: int | None,
+    offset: int,
+    is_kept: bool = False,
 ) -> tuple[Result, bool]:
     """The result as a stream, and whether more follows it."""
-    if query in store.library or re.fullmatch(r"[\w.-]+", query):
-        return store.view().page(store.library[query], arguments, limit, offset)
-    if arguments:
+    if isinstance(query, str) and (query in store.library or re.fullmatch(r"[\w.-]+", query)):
+        query = store.library[query]
+    if isinstance(query, str) and arguments:
         raise QueryError("Only a named query or a query file takes parameters.")
-    return paging.page(store.view().run(query), limit, offset)
+    if store.limited:
+        return store.limited.answer(query, arguments, limit, offset, is_kept)
+    if isinstance(query, str):
+        return paging.page(store.view().run(query), limit, offset)
+    return store.view().page(query, arguments, limit, offset)
 
 
 def collected(
     store: OpenStore, query: str, arguments: Mapping[str, Any], limit: int | None, offset: int
 ) -> Rows | Triples | bool:
     with running.explained():
-        result, more = answer(store, query, arguments, limit, offset)
+        result, more = answer(store, query, arguments, limit, offset, is_kept=True)
         if isinstance(result, ox.QuerySolutions):
             return Rows(result, more)
         if isinstance(result, ox.QueryBoolean):

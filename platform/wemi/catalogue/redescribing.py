@@ -27,7 +27,7 @@ from wemi.store.snapshot import SEARCH, Draft
 _ENDEAVOR = str(term("w:Endeavor"))
 _ALWAYS_IN_PLACE = 2000
 # Records are long, so fewer of these fit in memory than of the catalogue's triples.
-_TRIPLES_A_BATCH = 200_000
+_TRIPLES_A_BATCH = 100_000
 _AGENTS_A_BATCH = 2000
 # Someone with more works than this ranks no higher in a search.
 _MOST_WORKS_COUNTED = 100
@@ -92,7 +92,7 @@ class Redescriber:
         def texts() -> Iterator[str]:
             nonlocal done
             for batch in describing.everything(spool):
-                yield as_triples.as_text(batch)
+                yield from as_triples.in_pieces(batch)
                 index.add(entries.for_batch(batch))
                 works.update(key for _, key in {(e, a.key) for e, _, a in batch.credits})
                 for source, found in census.of(batch.descriptions.values()).items():

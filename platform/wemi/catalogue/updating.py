@@ -3,12 +3,16 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
 from typing import Any
 
+from wemi.catalogue.corrections import why_they_stay
 from wemi.catalogue.open_store import OpenStore
 from wemi.catalogue.writer import Writer, refuse_built_in
 from wemi.errors import NotFoundError, QueryError
+from wemi.formats.faults import printable
 from wemi.ntriples import Triple
+from wemi.progress import counted
 from wemi.sparql import running
 from wemi.sparql.engine import WHOLE_STORE, Dataset, EmbeddedEngine
 from wemi.sparql.federation import Federation
@@ -17,6 +21,9 @@ from wemi.sparql.update import Manage, Modify, instantiate, names_graph, parse
 from wemi.store.change import Change
 from wemi.store.incoming_triples import Statements
 from wemi.store.ledger import DEFAULT_SOURCE, is_built_in
+from wemi.store.respelling import stored_triple
+
+_MOST_EXPLAINED = 10_000
 
 # Makes a context that holds the work inside it to the limits of a query.
 Bounded = Callable[[], AbstractContextManager[object]]
@@ -28,7 +35,7 @@ def update(
     using: Dataset = WHOLE_STORE,
     base: str | None = None,
     bounded: Bounded = nullcontext,
-) -> None:
+) -> "UpdateReport":
     with bounded(), running.explained():
         operations = parse(text, using, base)
         for operation in operations:
@@ -38,6 +45,20 @@ def update(
         updater = _Updater(writer, store.federation, base, bounded)
         for operation in operations:
             updater.apply(operation)
+        writer.derive()
+        notes = tuple(why_they_stay(updater.deleted, writer.draft, writer.schema))
+    return UpdateReport(updater.added, updater.removed, notes)
+
+
+@dataclass(frozen=True)
+class UpdateReport:
+    added: int
+    removed: int
+    notes: tuple[str, ...]
+
+    def __str__(self) -> str:
+        summary = f"Added {counted(self.added, 'triple')}, and removed {self.removed:,}."
+        return "\n".join(map(printable, (summary, *self.notes)))
 
 
 class _Updater:
@@ -45,6 +66,8 @@ class _Updater:
         self, writer: Writer, federation: Federation, base: str | None, bounded: Bounded
     ) -> None:
         self.writer, self.federation, self.base, self.bounded = writer, federation, base, bounded
+        self.added = self.removed = 0
+        self.deleted: dict[Triple, None] = {}
 
     def apply(self, operation: Modify | Manage) -> None:
         if isinstance(operation, Modify):
@@ -58,7 +81,13 @@ class _Updater:
                     return
                 raise
         if change.graphs:
+            draft = self.writer.draft
+            dropped = filter(None, map(draft.ledger.source, change.dropped))
+            removed = sum(s.triples for s in dropped) + sum(map(len, change.removed.values()))
+            before = draft.manifest.asserted
             self.writer.apply(change)
+            self.added += draft.manifest.asserted - before + removed
+            self.removed += removed
 
     def _modify(self, operation: Modify) -> Change:
         templates = operation.delete + operation.insert
@@ -83,6 +112,8 @@ class _Updater:
     def _holders(self, triple: Triple, graph: str | None) -> Iterable[str]:
         """A delete that names no graph removes the triple from every source."""
         holders = self.writer.draft.data.holders(triple)
+        if len(self.deleted) < _MOST_EXPLAINED:
+            self.deleted[stored_triple(triple)] = None
         return [g for g in holders if graph in (None, g) and not is_built_in(g)]
 
     def _manage(self, operation: Manage) -> Change:

@@ -8,7 +8,9 @@ from typing import Any
 import pyoxigraph as ox
 
 from wemi import ntriples
+from wemi.bundled_files import term
 from wemi.catalogue.source_report import Reporter, SourceReport
+from wemi.description.as_triples import CROWDED
 from wemi.description.lookup import Lookup
 from wemi.description.record import Description
 from wemi.errors import StoreError
@@ -30,6 +32,8 @@ from wemi.store.ledger import Source
 from wemi.store.snapshot import SEARCH, Manifest, State
 
 Row = dict[str, Any]
+# In triples with their inferences. The built-in vocabulary has a fifth of these.
+SMALL_CATALOGUE = 40_000
 
 
 class Rows(list[Row]):
@@ -99,6 +103,20 @@ class View:
     def finder(self) -> Finder:
         return IndexFinder(self.snapshot.path / SEARCH)
 
+    @property
+    def is_small(self) -> bool:
+        """Whether anything that wemi's own pages and queries do here is sure to end soon."""
+        return self.manifest.catalogue <= SMALL_CATALOGUE
+
+    def is_quick(self, query: NamedQuery, arguments: Mapping[str, Any]) -> bool:
+        """A `quick` query stays among the resources that are joined to those it is given."""
+        if "quick" not in query.header or not self.library.ships(query):
+            return False
+        if self.is_small or (described := self.snapshot.descriptions) is None:
+            return self.is_small
+        nodes = _nodes_given(query, arguments)
+        return not any(described.values(node, CROWDED) for node in nodes)
+
     def page(
         self, query: NamedQuery, arguments: Mapping[str, Any], limit: int | None, offset: int
     ) -> tuple[Result, bool]:
@@ -115,9 +133,7 @@ class View:
     ) -> Result:
         if self.library.ships(query) and query.reads_descriptions and not self.has_reports:
             text = query.bind(arguments)
-            given = (query.terms(name, value) for name, value in arguments.items() if value)
-            around = self._lookup.graph_around([str(term) for terms in given for term in terms])
-            return on_default_graph(around, text)
+            return on_default_graph(self._described_on_the_spot(query, arguments), text)
         if repeat := query.header.get("until-stable"):
             name = repeat["parameter"]
             query.bind(arguments)
@@ -132,11 +148,19 @@ class View:
             return walks.shortest_chain(links, str(start[0]), str(goal[0]), chain["ends"])
         return self._run_once(query, arguments, most)
 
+    def _described_on_the_spot(self, query: NamedQuery, arguments: Mapping[str, Any]) -> ox.Store:
+        if query.parameters:
+            return self._lookup.graph_around(_nodes_given(query, arguments))
+        common = term("w:commonWork")
+        rows = self.rows("any-link", predicate=common)
+        links = ((str(row["subject"]), str(common), ntriples.spell(row["object"])) for row in rows)
+        return self._lookup.graph_of_clusters(links)
+
     def _run_once(
         self, query: NamedQuery, arguments: Mapping[str, Any], most: int | None
     ) -> Result:
         """Rows past `most` are not needed. The embedded engine is lazy, so it need not be told."""
-        return self._run_text(query, query.bind(arguments))
+        return self._run_text(query, query.bind(arguments, keyed=self.library.ships(query)))
 
     def _run_text(self, query: NamedQuery, text: str) -> Result:
         dataset = DESCRIPTIONS if query.reads_descriptions else WHOLE_STORE
@@ -154,3 +178,10 @@ class View:
             rows.more = True
             rows.pop()
         return rows
+
+
+def _nodes_given(query: NamedQuery, arguments: Mapping[str, Any]) -> list[str]:
+    given = (
+        query.terms(name, value) for name, value in arguments.items() if value and value != [""]
+    )
+    return [str(node) for nodes in given for node in nodes]

@@ -13,6 +13,7 @@ from wemi.cli.load import load
 from wemi.cli.options import option
 from wemi.cli.query import query
 from wemi.cli.serve import serve
+from wemi.cli.update import update
 from wemi.cli.validate import validate
 from wemi.errors import NonConformingError, WemiError
 
@@ -47,7 +48,7 @@ def commands(context: click.Context, store: str | None) -> None:
     context.obj = store
 
 
-for command in (load, query, serve, validate, digest, *store_commands.COMMANDS):
+for command in (load, query, update, serve, validate, digest, *store_commands.COMMANDS):
     commands.add_command(command)
 
 

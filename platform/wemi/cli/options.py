@@ -16,8 +16,9 @@ if TYPE_CHECKING:
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 _FIELDS = {field.name: field for field in fields(Settings)}
+_SECONDS = click.FloatRange(0, 1e6, min_open=True)
 ALL_SETTINGS = tuple(_FIELDS)
-FEDERATION_SETTINGS = ("allow_service", "service_timeout", "service_size")
+FEDERATION_SETTINGS = ("allow_service", "service_timeout", "service_size", "contact")
 
 
 def option(flag: str, *names: str, **details: Any) -> Callable[[_Command], _Command]:
@@ -36,6 +37,15 @@ def settings(*names: str) -> Callable[[_Command], _Command]:
     return decorate
 
 
+def limits(command: _Command) -> _Command:
+    """The server's limits, which are off here unless they are given."""
+    for name, kind in (("query_memory", click.IntRange(1)), ("query_timeout", _SECONDS)):
+        about = _FIELDS[name].metadata
+        flag, help = "--" + name.replace("_", "-"), f"{about['help']}  [default: none]"
+        command = option(flag, type=kind, metavar=about["metavar"], help=help)(command)
+    return command
+
+
 def _setting_option(name: str) -> Callable[[_Command], _Command]:
     default, about = _FIELDS[name].default, _FIELDS[name].metadata
     details: dict[str, Any] = {"default": default, "metavar": about["metavar"]}
@@ -44,7 +54,7 @@ def _setting_option(name: str) -> Callable[[_Command], _Command]:
     elif isinstance(default, int):
         details["type"] = click.IntRange(about.get("minimum", 1))
     elif isinstance(default, float):
-        details["type"] = click.FloatRange(0, 1e6, min_open=True)
+        details["type"] = _SECONDS
     elif isinstance(default, tuple):
         details["multiple"] = True
     flag = "--" + name.replace("_", "-")

@@ -6,7 +6,15 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from wemi.cli.options import FEDERATION_SETTINGS, open_catalogue, option, pairs, resolve, settings
+from wemi.cli.options import (
+    FEDERATION_SETTINGS,
+    limits,
+    open_catalogue,
+    option,
+    pairs,
+    resolve,
+    settings,
+)
 from wemi.cli.terminal import print_table
 from wemi.errors import FormatError, InputError
 
@@ -27,12 +35,15 @@ if TYPE_CHECKING:
 @option("--limit", type=click.IntRange(0), metavar="N", help="Give at most this many rows.")
 @option("--offset", type=click.IntRange(0), default=0, metavar="N", help="Skip this many rows.")
 @settings("queries", "backend", "backend_auth", *FEDERATION_SETTINGS)
+@limits
 def query(
     what: str | None,
     param: tuple[str, ...],
     format: str,
     limit: int | None,
     offset: int,
+    query_timeout: float | None,
+    query_memory: int | None,
     **values: Any,
 ) -> None:
     """Run a named query, a file or SPARQL text. With none of them, list the named queries."""
@@ -50,6 +61,7 @@ def query(
             rows = ((q.name, " ".join(q.parameters), q.summary) for q in catalogue.library)
             print_table(["name", "parameters", "summary"], rows)
             return
+        catalogue.limit(query_timeout, query_memory)
         result, more = _answer(catalogue, what, arguments, limit, offset)
         _print(result, format)
     if more:
@@ -72,7 +84,7 @@ def _answer(
             raise InputError(f"{what} is not UTF-8 text. Save it as UTF-8.") from None
         if arguments or file.parameters:
             file.check()
-            return catalogue.view().page(file, arguments, limit, offset)
+            return answer(catalogue, file, arguments, limit, offset)
     elif what.endswith((".rq", ".sparql")):
         raise InputError(f"There is no file {what}.")
     return answer(catalogue, what, arguments, limit, offset)

@@ -126,7 +126,7 @@ def restore(source: str, **values: Any) -> None:
     help="Triples a request.",
 )
 @option("--copy-to", metavar="IRI", help="At the end, replace this graph with it, or `default`.")
-@settings("backend_auth", "query_timeout")
+@settings("backend_auth", "contact", "query_timeout")
 def publish(
     url: str, update_url: str | None, batch: int, copy_to: str | None, **values: Any
 ) -> None:

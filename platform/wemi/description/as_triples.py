@@ -3,19 +3,32 @@
 The subject of each triple is in the batch that makes it, so a write replaces them by subject.
 """
 
+from collections.abc import Iterable, Iterator
+
 from wemi.bundled_files import prefixes
 from wemi.description import links
 from wemi.description.describing import Batch
 from wemi.description.record import Description, joined, names_of
+from wemi.ntriples import XSD
 
 _NAMESPACE = prefixes()["desc"]
 CREDITS = tuple(f"<{_NAMESPACE}{name}By>" for name in ("created", "contributed", "published"))
 RECORD = f"<{_NAMESPACE}record>"
+CROWDED = f"<{_NAMESPACE}crowded>"
+_LINES_A_PIECE = 10_000
+_TRUE = f'"true"^^<{XSD}boolean>'
 
 
 def as_text(batch: Batch) -> str:
-    lines = []
+    return "".join(in_pieces(batch))
+
+
+def in_pieces(batch: Batch) -> Iterator[str]:
+    lines: list[str] = []
     for entity in batch.entities:
+        if len(lines) > _LINES_A_PIECE:
+            yield "".join(lines)
+            lines.clear()
         is_plain = links.is_plain_copy(entity)
         for member in entity.members:
             description = batch.descriptions[member]
@@ -27,6 +40,15 @@ def as_text(batch: Batch) -> str:
         ]
     for entity, name, agent in batch.credits:
         lines += [f"{entity.node} <{_NAMESPACE}{name}> {o} .\n" for o in {agent.node, agent.key}]
+    lines += [f"{node} {CROWDED} {_TRUE} .\n" for node in batch.crowded()]
+    yield "".join(lines) + of_clusters(batch.clusters)
+
+
+def of_clusters(clusters: Iterable[list[str]]) -> str:
+    lines = []
+    for members in clusters:
+        lines += [f"{member} <{_NAMESPACE}cluster> {members[0]} .\n" for member in members]
+        lines.append(f'{members[0]} <{_NAMESPACE}clusterSize> "{len(members)}"^^<{XSD}integer> .\n')
     return "".join(lines)
 
 

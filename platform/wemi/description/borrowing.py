@@ -343,7 +343,7 @@ def _to_hand_down(entity: Entity, above: _Offers) -> _Offers:
             value, lender = getattr(whole, name), whole.borrowed.get(name, entity.node)
             upper = above.get(name)
             is_weak = not _has(own, name) and (not upper or upper.lender != lender or upper.rank[0])
-            value = _one_a_language(value) if name == "titles" else value[: _MOST_BORROWED * 9]
+            value = _one_a_language(value) if name == "titles" else value[:_MOST_BORROWED]
             offers[name] = Offer((bool(is_weak) and entity.is_work,), lender, value)
     if entity.is_work and _has(own, "creators"):
         offers["authors"] = offers["creators"]

@@ -19,21 +19,16 @@ _SEEDS_A_BATCH = 4000
 # An anthology's copies count for each of its works, until that would take this many pairs.
 _MOST_PAIRS = 10_000
 _MOST_WORKS_ABOVE_A_WORK = 8
+MOST_LINKS_IN_PLACE = 1000
 
 
 class Batch:
-    """Some resources, with all that stack, sameAs and commonWork links join to them."""
+    """Some resources, with all that the links in `facts.JOINING` join to them."""
 
-    def __init__(
-        self,
-        source: FactSource,
-        seeds: Iterable[str],
-        joining: Collection[str] = facts.JOINING,
-        most: int | None = None,
-    ) -> None:
+    def __init__(self, source: FactSource, seeds: Iterable[str], most: int | None = None) -> None:
         self.source = source
         self.around = around = Neighbourhood(source)
-        self.nodes = around.joined_to(seeds, joining, most)
+        self.nodes = around.joined_to(seeds, most=most)
         described = [node for node in self.nodes if facts.is_described(around[node])]
         around.read_go_betweens(described)
         self.reader = Reader(around)
@@ -52,6 +47,21 @@ class Batch:
     @cached_property
     def credits(self) -> list[tuple[Entity, str, Agent]]:
         return list(credited(self.entities, self.heads))
+
+    def crowded(self) -> Iterator[str]:
+        """The resources from which a walk may meet more links than a web process should follow."""
+        around, seen = self.around, set()
+        for start in self.nodes:
+            links, group = 0, [start] * (start not in seen)
+            seen.add(start)
+            for node in group:
+                known = around[node]
+                others = {other for aspect in facts.JOINING for other in known.get(aspect, ())}
+                links += len(others)
+                group += (new := [other for other in others if other not in seen])
+                seen.update(new)
+            if links > 2 * MOST_LINKS_IN_PLACE:
+                yield from filter(is_node, group)
 
     def release(self) -> None:
         """Entities refer to each other, so without this only the cycle collector frees them."""

@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
+from sys import intern
 
 from wemi.description import facts
 from wemi.description.facts import Facts
@@ -31,13 +32,13 @@ class FactSpool:
 
     def add(self, graph: str, asserted: list[Triple], catalogue: Iterable[Triple]) -> None:
         """Take a piece of a source, with what it gives the catalogue."""
-        found = facts.grouped(catalogue)
+        found, graph = facts.grouped(catalogue), intern(graph)
         describes = {node for node, known in found.items() if "Endeavor" in known.get("is", ())}
         for node in describes.union([s for s, _, _ in asserted]):
             found[node]["source"] = [graph]
         for s, p, o in asserted:
             if p == TYPE:
-                found[s].setdefault("class", []).append(o)
+                found[s].setdefault("class", []).append(intern(o))
         rows = [
             (node, facts.is_described(known), marshal.dumps(known)) for node, known in found.items()
         ]

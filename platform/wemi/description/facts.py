@@ -5,6 +5,7 @@ The alignments put each model's terms below these, so no model's own term appear
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from sys import intern
 from typing import Protocol
 
 from wemi.bundled_files import term
@@ -43,17 +44,18 @@ _MARKERS = (
     "CreatorRole PublisherRole HolderRole ShelfmarkRole"
 ).split()
 
-SUBJECT_ASPECTS = {str(term(name)): aspect for name, aspect in _FROM_SUBJECT.items()}
-OBJECT_ASPECTS = {str(term(name)): aspect for name, aspect in _FROM_OBJECT.items()}
+# Interned words stay single objects on their way through the spool.
+SUBJECT_ASPECTS = {str(term(name)): intern(aspect) for name, aspect in _FROM_SUBJECT.items()}
+OBJECT_ASPECTS = {str(term(name)): intern(aspect) for name, aspect in _FROM_OBJECT.items()}
 CLASS_MARKS = {
-    **{str(term(f"w:{name}")): name for name in (*LEVELS, "Endeavor")},
+    **{str(term(f"w:{name}")): intern(name) for name in (*LEVELS, "Endeavor")},
     **{str(term(f"wemi:{name}")): name for name in _MARKERS},
 }
 EVENTS = ("createdIn", "realisedIn", "producedIn", "publishedIn")
 # Resources that these join are described together.
-JOINING = ("above", "below", "same", "common")
+JOINING = ("above", "below", "same", "common", "translationOf", "translation")
 _LEADING = FOLLOWED | {"occurredAt", "hasType", "incorporates", "record", "same", *EVENTS}
-_LINKS = frozenset({*JOINING, "translationOf", "translation"})
+_LINKS = frozenset(JOINING)
 _DEEPEST = 4
 _LONGEST_NOTE = 300
 

@@ -1,15 +1,17 @@
 """Descriptions for readers: the stored ones, or else worked out on the spot."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 import pyoxigraph as ox
 
 from wemi import ntriples
-from wemi.description import as_triples, describing, facts, stored_facts
+from wemi.description import as_triples, describing, facts, stacks, stored_facts
 from wemi.description.describing import Batch
+from wemi.description.facts import Neighbourhood
 from wemi.description.record import Description
 from wemi.description.stored_facts import StoredFacts
 from wemi.errors import LimitError
+from wemi.ntriples import Triple
 from wemi.sparql.engine import DESCRIPTIONS, Engine
 
 _LABELS_KEPT = 5000
@@ -43,7 +45,17 @@ class Lookup:
         seeds = self._facts.depending_on(nodes, _MOST_ON_THE_SPOT)
         if seeds is None:
             raise LimitError("This needs stored descriptions. Upgrade or publish the store again.")
-        batch = Batch(self._facts, seeds, (*facts.JOINING, "translationOf", "translation"))
-        store = ox.Store()
-        store.extend(ntriples.quads(as_triples.as_text(batch)))
-        return store
+        return _store_of(as_triples.as_text(Batch(self._facts, seeds)))
+
+    def graph_of_clusters(self, links: Iterable[Triple]) -> ox.Store:
+        """For a store without descriptions: those of the clusters that commonWork links make."""
+        around = Neighbourhood(self._facts)
+        around.update(facts.grouped(links))
+        groups = stacks.components(around, list(around), "common")
+        return _store_of(as_triples.of_clusters(group for group in groups if len(group) > 1))
+
+
+def _store_of(text: str) -> ox.Store:
+    store = ox.Store()
+    store.extend(ntriples.quads(text))
+    return store

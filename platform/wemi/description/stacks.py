@@ -73,7 +73,7 @@ def components(around: Neighbourhood, nodes: Iterable[str], aspect: str) -> Iter
         if aspect in around[node] and node not in seen:
             group = around.joined_to([node], [aspect])
             seen |= group
-            yield sorted(filter(is_node, group))
+            yield sorted(filter(is_node, group), key=lambda member: member.removesuffix(">"))
 
 
 def arranged(around: Neighbourhood, nodes: Collection[str]) -> list[Entity]:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
 
 from wemi.inference.schema import Schema
 from wemi.ntriples import TYPE, Triple, is_resource
@@ -27,6 +27,14 @@ def unsupported(doubtful: Iterable[Triple], schema: Schema, data: Database) -> I
         for triple in triples:
             if triple not in supported and not (crowded and _probe(triple, schema, data)):
                 yield triple
+
+
+def causes(triple: Triple, schema: Schema, data: Database) -> Iterator[tuple[Triple, str]]:
+    """Asserted triples from which it follows, each with its graph. They may repeat."""
+    near = (data.asserted(triple[0], None, None), data.asserted(None, None, triple[0]))
+    farther = (data.asserted(*pattern) for pattern in _places_to_look(triple, schema))
+    candidates = chain(*(islice(found, _CROWDED) for found in near), chain.from_iterable(farther))
+    return ((given, graph) for given, graph in candidates if triple in schema.consequences(given))
 
 
 def _probe(triple: Triple, schema: Schema, data: Database) -> bool:

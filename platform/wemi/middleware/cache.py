@@ -49,12 +49,14 @@ class Caching:
         if method not in ("GET", "HEAD") or not (version := self._version(environ["PATH_INFO"])):
             return self._uncached(environ, start_response)
         parts = "\n".join([self._run, version, *[environ.get(name, "") for name in _REQUEST_PARTS]])
-        tag = f'"{hashlib.blake2b(parts.encode(errors="replace"), digest_size=16).hexdigest()}"'
+        digest = hashlib.blake2b(parts.encode(errors="replace"), digest_size=16).hexdigest()
+        tag = f'"{version.partition(" ")[0]}.{digest}"'
         validators = [("ETag", tag), ("Vary", VARY), ("Cache-Control", "no-cache")]
-        if tag in environ.get("HTTP_IF_NONE_MATCH", ""):
+        unless = environ.get("HTTP_IF_NONE_MATCH", "")
+        if tag in unless and "HTTP_IF_MATCH" not in environ:
             start_response("304 Not Modified", [*validators, ("Access-Control-Allow-Origin", "*")])
             return []
-        if entry := self._recall(tag):
+        if "HTTP_IF_MATCH" not in environ and unless != "*" and (entry := self._recall(tag)):
             start_response("200 OK", entry[0])
             return [entry[1]] if method == "GET" else []
         keep: _Headers = []
@@ -95,6 +97,11 @@ class Caching:
                 self._size += _weight(headers, body)
             while self._size > CACHE_BYTES:
                 self._size -= _weight(*self._entries.popitem(last=False)[1])
+
+
+def snapshot_of(tag: str) -> str:
+    """The first word of the version that an entity tag was made for."""
+    return tag.partition(".")[0]
 
 
 def _weight(headers: _Headers, body: bytes) -> int:

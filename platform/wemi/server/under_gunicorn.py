@@ -17,9 +17,10 @@ from wemi.capped.pool import MAX_RUNNING, MAX_WAITING
 from wemi.middleware import METRICS_FOLDER
 from wemi.settings import Settings
 from wemi.web.app import create_app
+from wemi.web.handing_over import PAGES_AT_ONCE
 
 MAX_URL_BYTES = 2 << 20
-_THREADS_FOR_PAGES = 8
+_OTHER_THREADS = 8
 
 
 class _Server(BaseApplication):  # type: ignore[misc]
@@ -37,7 +38,7 @@ class _Server(BaseApplication):  # type: ignore[misc]
             "worker_class": "gthread"
             if self.settings.backend
             else "wemi.server.replaying_worker.ReplayingWorker",
-            "threads": MAX_RUNNING + MAX_WAITING + _THREADS_FOR_PAGES,
+            "threads": MAX_RUNNING + PAGES_AT_ONCE + 2 * MAX_WAITING + _OTHER_THREADS,
             "limit_request_line": MAX_URL_BYTES,
             "keepalive": 15,
             "graceful_timeout": math.ceil(self.settings.query_timeout) + 5,

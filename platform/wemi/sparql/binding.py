@@ -14,6 +14,7 @@ from wemi import ntriples
 from wemi.ntriples import Term
 from wemi.sparql.engine import NODE_FUNCTION
 from wemi.sparql.lexer import Syntax
+from wemi.sparql.sort_keys import with_sort_keys
 
 # Virtuoso refuses a larger LIMIT after ORDER BY.
 _MOST_SORTED = 10_000
@@ -21,9 +22,12 @@ _MODIFIERS = ("LIMIT", "OFFSET", "VALUES")
 
 
 class Template:
-    def __init__(self, text: str, variables: Iterable[str], sort: bool) -> None:
-        syntax = Syntax(_with_full_where(Syntax(text)))
+    def __init__(
+        self, text: str, variables: Iterable[str], sort: bool, keyed: bool = False
+    ) -> None:
+        syntax = Syntax(with_full_where(Syntax(text)))
         syntax = Syntax(_with_stable_order(syntax)) if sort else syntax
+        syntax = Syntax(with_sort_keys(syntax)) if keyed else syntax
         self._syntax, wanted = syntax, set(variables)
         groups: defaultdict[int, dict[str, None]] = defaultdict(dict)
         for index, token in enumerate(syntax.tokens):
@@ -55,11 +59,12 @@ class Template:
         values: Mapping[str, Sequence[Term]],
         blank: Callable[[ox.BlankNode], str],
         most: int | None,
+        is_virtuoso: Callable[[], bool],
     ) -> list[str]:
-        """For other engines: one text for each combination of values, with the terms in place.
+        """For other engines: a text with the terms in place, or many values in one VALUES block.
 
-        Virtuoso cannot start a path of any length from VALUES. Many values stay in one VALUES
-        block where the query has no such path.
+        Virtuoso cannot start a path of any length from VALUES. It then gets one text for each
+        combination of values.
         """
         syntax = self._syntax
         top = [syntax.at(index).keyword for index in syntax.children(None)]
@@ -75,7 +80,8 @@ class Template:
             [blank(t) if isinstance(t, ox.BlankNode) else str(t) for t in terms]
             for terms in values.values()
         ]
-        if any(len(column) > 1 for column in columns) and not syntax.has_path_of_any_length:
+        is_many = any(len(column) > 1 for column in columns)
+        if is_many and not (syntax.has_path_of_any_length and is_virtuoso()):
             iris = ([ntriples.term(term) for term in column] for column in columns)
             return [self.bind(dict(zip(values, iris, strict=True))) + limit]
         return [
@@ -91,7 +97,7 @@ class Template:
                 if syntax.at(index - 2).keyword == "BOUND":
                     edits.append((syntax.at(index - 2).start, syntax.at(index + 1).end, "true"))
                 elif in_select and bracket == group and syntax.form != "DESCRIBE":
-                    is_column = index < _where(syntax, group)
+                    is_column = index < where_of(syntax, group)
                     edits.append(
                         (
                             token.start,
@@ -127,19 +133,19 @@ def _pattern_group(syntax: Syntax, index: int) -> int:
     """The group around a token; for a projection, modifier or template, its query's WHERE."""
     group = syntax.group_around(index)
     if group is None or syntax.at(group - 1).keyword == "CONSTRUCT":
-        return _where(syntax, None)
-    return _where(syntax, group) if syntax.at(group + 1).keyword == "SELECT" else group
+        return where_of(syntax, None)
+    return where_of(syntax, group) if syntax.at(group + 1).keyword == "SELECT" else group
 
 
 def _groups(syntax: Syntax, query: int | None) -> list[int]:
     return [index for index in syntax.children(query) if syntax.at(index).text == "{"]
 
 
-def _where(syntax: Syntax, query: int | None) -> int:
+def where_of(syntax: Syntax, query: int | None) -> int:
     return next(g for g in _groups(syntax, query) if syntax.at(g - 1).keyword != "CONSTRUCT")
 
 
-def _with_full_where(syntax: Syntax) -> str:
+def with_full_where(syntax: Syntax) -> str:
     """Spell out the two short forms that have no group to bind in."""
     groups, form = _groups(syntax, None), syntax.at(syntax.after_prologue())
     if form.keyword == "CONSTRUCT" and groups[0] != syntax.after_prologue() + 1:
@@ -157,7 +163,7 @@ def _with_stable_order(syntax: Syntax) -> str:
     top = list(syntax.children(None))
     if syntax.form != "SELECT" or any(syntax.at(index).keyword == "ORDER" for index in top):
         return syntax.text
-    where = _where(syntax, None)
+    where = where_of(syntax, None)
     projection = [syntax.at(syntax.closer.get(n, n + 1) - 1) for n in top if n < where]
     if any(token.text == "*" for token in projection):
         projection = syntax.tokens

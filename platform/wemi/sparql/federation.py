@@ -55,7 +55,12 @@ class Federation:
         with self._starting:
             if self._relay is None:
                 settings = self._settings
-                client = Client(settings.service_timeout, settings.service_size << 20, self.allowed)
+                client = Client(
+                    settings.service_timeout,
+                    settings.service_size << 20,
+                    settings.contact,
+                    self.allowed,
+                )
                 self._relay = Relay(self.allowed, client)
             return self._relay
 

@@ -86,8 +86,15 @@ class NamedQuery:
 
     @cached_property
     def _template(self) -> Template:
+        return self._new_template(keyed=False)
+
+    @cached_property
+    def _keyed_template(self) -> Template:
+        return self._new_template(keyed=True)
+
+    def _new_template(self, keyed: bool) -> Template:
         variables = (parameter.variable for parameter in self.parameters.values())
-        return Template(self.text, variables, sort=self.header.get("order") != "index")
+        return Template(self.text, variables, self.header.get("order") != "index", keyed)
 
     @cached_property
     def example(self) -> str:
@@ -120,13 +127,18 @@ class NamedQuery:
             raise QueryError(f"The parameter {name!r} takes one value.")
         return list(dict.fromkeys(map(self.parameters[name].term, values)))
 
-    def bind(self, arguments: Mapping[str, Any]) -> str:
-        return self._template.bind(self._values(arguments))
+    def bind(self, arguments: Mapping[str, Any], keyed: bool = False) -> str:
+        """`keyed` makes the embedded engine sort quickly."""
+        return (self._keyed_template if keyed else self._template).bind(self._values(arguments))
 
     def spelled_out(
-        self, arguments: Mapping[str, Any], blank: Callable[[BlankNode], str], most: int | None
+        self,
+        arguments: Mapping[str, Any],
+        blank: Callable[[BlankNode], str],
+        most: int | None,
+        is_virtuoso: Callable[[], bool],
     ) -> list[str]:
-        return self._template.spelled_out(self._values(arguments), blank, most)
+        return self._template.spelled_out(self._values(arguments), blank, most, is_virtuoso)
 
     def _values(self, arguments: Mapping[str, Any]) -> dict[str, list[Term]]:
         # An empty value is what a form sends for a field that was left blank.
@@ -155,7 +167,7 @@ class Library:
         return name in self._queries
 
     def ships(self, query: NamedQuery) -> bool:
-        return query is self.shipped.get(query.name)
+        return query.name in self.shipped and self.shipped[query.name].path == query.path
 
     def __getitem__(self, name: str) -> NamedQuery:
         if name not in self._queries:

@@ -11,7 +11,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pyoxigraph as ox
 
 from wemi.errors import RemoteError
-from wemi.sparql.endpoint_client import TABLES, Client, solutions
+from wemi.sparql.endpoint_client import Client, solutions
 from wemi.sparql.federation import RELAY_FAILURE
 
 
@@ -55,7 +55,7 @@ class Relay:
             query = query.replace(self._origin + route, endpoint)
         url = self._routes[path]
         try:
-            answer = self._client.post(url, [("query", query)], {"Accept": TABLES})
+            answer = self._client.post(url, [("query", query)])
             return 200, solutions(url, answer).serialize(format=ox.QueryResultsFormat.JSON) or b""
         except RemoteError as error:
             return 502, f"{RELAY_FAILURE}{error}".encode()

@@ -16,6 +16,7 @@ from wemi.ntriples import Triple
 _TRIPLES_PER_TEXT = 10_000
 # The engine would take a million at a time, on each core, at over a kilobyte each.
 _QUADS_PER_BATCH = 500_000
+_USUAL_LINE = 200
 _LOADERS = 2
 _MARK = "<urn:wemi:built-in:mark>"
 _POSITIONS = tuple(ox.Variable(name) for name in "spo")
@@ -138,7 +139,8 @@ def _batches(texts: Iterable[str], size: int) -> Iterator[str]:
         for line in text.split("\n")[:-1]:
             waiting["_:" in line].append(line)
         for lines in waiting:
-            if len(lines) >= size:
+            # Long lines are seldom alone, so the last few tell how much text there is.
+            if max(1, sum(map(len, lines[-100:])) // (100 * _USUAL_LINE)) * len(lines) >= size:
                 yield "\n".join(lines)
                 lines.clear()
     yield from map("\n".join, filter(None, waiting))

@@ -6,6 +6,7 @@ pySHACL can read the engine directly, but then sees respelled literals and repor
 import re
 from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
+from itertools import chain, islice
 from typing import Any
 
 import pyoxigraph as ox
@@ -24,6 +25,7 @@ from wemi.store.snapshot import State
 from wemi.validation import patterns
 from wemi.validation.literals import from_rdflib, to_rdflib
 
+_FEW = 200
 _SUBCLASS = rdflib.RDFS.subClassOf
 _PATTERN_FUNCTIONS = ("Builtin_REGEX", "Builtin_REPLACE")
 
@@ -33,8 +35,8 @@ class Statements:
 
     def __init__(self, state: State, inference: bool) -> None:
         self.state, self.inference = state, inference
-        # Each shape that targets a common property asks about the same few hundred terms.
-        self._only_vocabulary: dict[str, bool] = {}
+        # Each shape that targets a common property would pass over the same built-in terms.
+        self._few: dict[tuple[str, str | None], list[Triple]] = {}
 
     def match(self, s: str | None, p: str | None, o: str | None) -> Iterator[Triple]:
         """Inferred triples show only where a predicate is asked for, so sh:closed ignores them."""
@@ -62,9 +64,14 @@ class Statements:
 
     def of_users(self, p: str, o: str | None) -> Iterator[Triple]:
         """As `match`, less the built-in vocabulary, which is not the user's to mend."""
+        if (p, o) in self._few:
+            return iter(self._few[p, o])
         found = self.state.data.match(None, p, o)
         own = (triple for triple in found if not self._is_only_vocabulary(triple[0]))
-        return self._as_seen(own, self.inference)
+        seen = self._as_seen(own, self.inference)
+        if len(first := list(islice(seen, _FEW))) < _FEW:
+            self._few[p, o] = first
+        return chain(first, seen)
 
     def _as_seen(self, triples: Iterable[Triple], with_inferred: bool) -> Iterator[Triple]:
         for triple in triples:
@@ -94,12 +101,8 @@ class Statements:
         return (graph for graph in graphs if not is_built_in(graph))
 
     def _is_only_vocabulary(self, node: str) -> bool:
-        if node not in _built_in_terms():
-            return False
-        if node not in self._only_vocabulary:
-            graphs = self.state.data.holders((node, None, None))
-            self._only_vocabulary[node] = bool(graphs) and all(map(is_built_in, graphs))
-        return self._only_vocabulary[node]
+        graphs = self.state.data.holders((node, None, None)) if node in _built_in_terms() else []
+        return bool(graphs) and all(map(is_built_in, graphs))
 
 
 @cache

@@ -1,7 +1,7 @@
 """Where pySHACL departs from the standard, or does work that nobody reads.
 
-Each mend but the last applies only to wemi's own literals or graph, so that a program that also
-uses pySHACL itself gets what it did before.
+A mend that changes a verdict applies only to wemi's own literals, so that a program that also uses
+pySHACL itself gets what it did before.
 """
 
 import re
@@ -12,6 +12,7 @@ import rdflib
 from pyshacl.constraints.constraint_component import ConstraintComponent
 from pyshacl.constraints.core.string_based_constraints import PatternConstraintComponent
 from pyshacl.constraints.core.value_constraints import DatatypeConstraintComponent
+from pyshacl.helper.sparql_query_helper import SPARQLQueryHelper
 from rdflib.namespace import SH
 
 from wemi.bundled_files import shorten
@@ -31,6 +32,9 @@ def install() -> None:
         every.make_v_result_description,
     )
 
+    helper = _untyped(SPARQLQueryHelper)
+    check_query, checked = helper.check_invalid_sparql, set()
+
     def start_with_xpath(self: Any, shape: Any) -> None:
         given = list(shape.objects(SH.pattern))
         if not any(isinstance(text, AsWritten) for text in given):
@@ -47,6 +51,15 @@ def install() -> None:
     def describe_unless_ours(self: Any, graph: Any, *details: Any, **more: Any) -> Any:
         return "" if isinstance(graph, DataGraph) else describe(self, graph, *details, **more)
 
+    def check_once(self: Any, text: str, valuenode: Any = None, extravars: Any = None) -> bool:
+        """pySHACL would search a constraint's query for forbidden parts for every focus node."""
+        key = text, valuenode is None, frozenset(extravars or ())
+        if key not in checked:
+            check_query(self, text, valuenode, extravars)
+            checked.add(key)
+        return True
+
+    helper.check_invalid_sparql = check_once
     pattern.__init__ = start_with_xpath
     datatype._assert_actual_datatype = is_of_datatype
     every.make_v_result_description = describe_unless_ours

@@ -6,7 +6,7 @@ from typing import Any
 
 from flask import Response, request, stream_with_context
 
-from wemi.capped.pool import ClientGoneError, Message
+from wemi.capped.pool import ClientGoneError, InPlace, Message, Pool
 from wemi.capped.reply import Reply
 from wemi.catalogue import jobs
 from wemi.errors import WemiError
@@ -21,15 +21,24 @@ _VOLATILE = re.compile(r"service|(now|rand|uuid|bnode)\s*[(#]", re.I)
 
 def from_worker(job: Callable[..., None], **arguments: Any) -> tuple[Response, dict[str, Any]]:
     """The job's answer as a response, and the facts that it reported."""
+    return from_pool(site().pool, job, arguments, _response)
+
+
+def from_pool(
+    pool: Pool | InPlace,
+    job: Callable[..., None],
+    arguments: dict[str, Any],
+    respond: Callable[[bytes | Iterator[bytes], dict[str, Any]], Response],
+) -> tuple[Response, dict[str, Any]]:
     client = request.environ.get("gunicorn.socket")
-    messages = site().pool.run(job, arguments, client)
+    messages = pool.run(job, arguments, client)
     last, facts, data = next(messages)
     if last:
         messages.close()
-        return _response(data, facts), facts
+        return respond(data, facts), facts
     if client:
         client.settimeout(_SEND_TIMEOUT_SECONDS)
-    response = _response(_stream(data, messages), facts)
+    response = respond(_stream(data, messages), facts)
     response.call_on_close(messages.close)
     return response, facts
 

@@ -15,22 +15,20 @@ from wemi.middleware.cache import Caching
 from wemi.middleware.monitoring import observed
 from wemi.middleware.path_prefix import under_prefix
 from wemi.settings import Settings
-from wemi.web import access, arguments, errors, pages
+from wemi.web import access, arguments, handing_over
 from wemi.web.compression import compress
-from wemi.web.endpoints import graph_store, health, named_queries, self_description, sparql
+from wemi.web.routes import with_routes
 from wemi.web.site import Site
 
 
 def create_app(settings: Settings) -> Flask:
-    app = Flask("wemi", template_folder=None, static_folder=None)
     catalogue = Catalogue.configured(settings)
-    app.extensions["wemi"] = Site(settings, catalogue, Pool(settings, Catalogue.configured))
-    app.config["MAX_CONTENT_LENGTH"] = settings.query_size << 20
-    for module in (sparql, graph_store, named_queries, self_description, health):
-        app.register_blueprint(module.blueprint)
-    pages.register(app, settings)
-    errors.register(app)
+    # Pages come first when the processors are busy.
+    queries = Pool(settings, Catalogue.configured, niceness=5)
+    page_pool = Pool(settings, Catalogue.configured, handing_over.PAGES_AT_ONCE)
+    app = with_routes(Site(settings, catalogue, queries, page_pool))
     app.before_request(_check_request)
+    app.before_request(handing_over.if_a_page)
     app.after_request(access.add_headers)
     app.after_request(compress)
 

@@ -14,6 +14,7 @@ _STATUS = {
     errors.RefusedError: 403,
     errors.NotFoundError: 404,
     errors.FormatError: 406,
+    errors.PreconditionError: 412,
     errors.NonConformingError: 422,
     errors.RemoteError: 502,
 }

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from flask import current_app, g, request
 
-from wemi.capped.pool import Pool
+from wemi.capped.pool import InPlace, Pool
 from wemi.catalogue import Catalogue
 from wemi.catalogue.cards import Cards
 from wemi.catalogue.view import View
@@ -15,7 +15,15 @@ from wemi.settings import Settings
 class Site:
     settings: Settings
     catalogue: Catalogue
-    pool: Pool
+    # For users' queries and writes.
+    pool: Pool | InPlace
+    # For the pages of a large catalogue. None in the process that they were handed to.
+    page_pool: Pool | None = None
+
+    def close(self) -> None:
+        for pool in (self.pool, self.page_pool):
+            if isinstance(pool, Pool):
+                pool.close()
 
 
 def site() -> Site:

@@ -6,14 +6,17 @@ from contextlib import ExitStack
 from typing import IO
 
 from flask import Blueprint, Response, abort, request, url_for
+from werkzeug.datastructures import ETags
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from wemi import ntriples
 from wemi.catalogue import jobs
+from wemi.catalogue.preconditions import ANY, Precondition, exists
 from wemi.formats.names import RDF_MEDIA_TYPES
+from wemi.middleware.cache import snapshot_of
 from wemi.store.ledger import DEFAULT_SOURCE
 from wemi.web import access, addresses, answers, arguments, negotiation
-from wemi.web.site import site
+from wemi.web.site import site, view
 
 blueprint = Blueprint("graph_store", __name__)
 
@@ -28,11 +31,10 @@ def graph(name: str | None = None) -> Response:
     if site().settings.backend:
         abort(404, "The graph store is not served from a back end.")
     if request.method in ("GET", "HEAD"):
-        formats = negotiation.formats().graphs
-        return answers.from_worker(jobs.get_graph, graph=_target(name), formats=formats)[0]
+        return _read(_target(name))
     access.require_token()
     if request.method == "DELETE":
-        answers.write(jobs.delete_graph, graph=_target(name))
+        answers.write(jobs.delete_graph, graph=_target(name), given=_precondition())
         return Response(status=204)
     if request.method == "POST" and not (name or request.args.keys() & {"graph", "default"}):
         target = ntriples.resource(url_for(".graph", name=uuid.uuid4(), _external=True))
@@ -46,10 +48,32 @@ def graph(name: str | None = None) -> Response:
             uploads=_uploads(files),
             base=base,
             replace=request.method == "PUT",
+            given=_precondition(),
         )
     if facts["created"] and target != DEFAULT_SOURCE:
         return Response(status=201, headers={"Location": ntriples.plain(target)})
     return Response(status=204)
+
+
+def _read(graph: str) -> Response:
+    """The cache has answered any If-None-Match that names a tag."""
+    given = _precondition()._replace(forbidden=frozenset())
+    if request.if_none_match.star_tag and exists(view().snapshot, graph):
+        given.check(view().snapshot, graph)
+        return Response(status=304)
+    formats = negotiation.formats().graphs
+    return answers.from_worker(jobs.get_graph, graph=graph, formats=formats, given=given)[0]
+
+
+def _precondition() -> Precondition:
+    """A tag of any format of the graph will do. A weak one never meets If-Match."""
+
+    def snapshots(tags: ETags, include_weak: bool) -> frozenset[str]:
+        named = (tag for tag in tags.as_set(include_weak) if "." in tag)
+        return frozenset([ANY] if tags.star_tag else map(snapshot_of, named))
+
+    required = snapshots(request.if_match, False) if "If-Match" in request.headers else None
+    return Precondition(required, snapshots(request.if_none_match, True))
 
 
 def _target(name: str | None) -> str:

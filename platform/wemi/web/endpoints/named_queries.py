@@ -4,10 +4,10 @@ from flask import Blueprint, Response, abort, jsonify, request
 
 from wemi.catalogue import jobs
 from wemi.sparql.parameters import RESERVED
-from wemi.web import answers, arguments, negotiation
+from wemi.web import answers, arguments, handing_over, negotiation
 from wemi.web.endpoints import self_description
 from wemi.web.pages import query_forms
-from wemi.web.site import site
+from wemi.web.site import site, view
 
 blueprint = Blueprint("queries", __name__, url_prefix="/queries")
 
@@ -30,11 +30,11 @@ def run(name: str) -> Response:
         arguments.check_encoded(arguments.read_body(site().settings.query_size, "--query-size"))
     given = {key: values for key, values in request.values.lists() if key not in RESERVED}
     if negotiation.prefers_html():
-        return query_forms.named_query(query, given)
+        return handing_over.if_large(runs_a_query=True) or query_forms.named_query(query, given)
     if "page" in request.values:
         abort(400, "Page through an answer with the parameters 'limit' and 'offset'.")
     limit, offset = arguments.whole_number("limit"), arguments.whole_number("offset") or 0
-    is_quick = "quick" in query.header and query is site().catalogue.library.shipped.get(name)
+    is_quick = "quick" in query.header and view().is_quick(query, given)
     response, facts = (answers.from_here if is_quick else answers.from_worker)(
         jobs.named_query,
         name=name,

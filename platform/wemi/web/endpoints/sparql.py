@@ -4,7 +4,7 @@ from flask import Blueprint, Response, abort, request
 
 from wemi.catalogue import jobs
 from wemi.sparql.engine import Dataset
-from wemi.web import access, answers, arguments, negotiation
+from wemi.web import access, answers, arguments, handing_over, negotiation
 from wemi.web.endpoints import self_description
 from wemi.web.pages import query_forms
 from wemi.web.site import site
@@ -17,11 +17,12 @@ def query() -> Response:
     text = _operation("query", site().settings.query_size, "--query-size")
     dataset = _dataset("default-graph-uri", "named-graph-uri")
     if negotiation.prefers_html():
-        return query_forms.editor(text, dataset)
+        return handing_over.if_large(runs_a_query=bool(text)) or query_forms.editor(text, dataset)
     if text is None:
         if "update" in request.values or request.method == "POST":
             abort(400, "Send a query in the parameter `query`. Updates go to /update, by POST.")
-        return answers.graph_response(self_description.service_description)
+        description = self_description.service_description
+        return handing_over.if_large() or answers.graph_response(description)
     response, _ = answers.from_worker(
         jobs.query,
         text=text,
@@ -40,7 +41,9 @@ def update() -> Response:
     if text is None:
         abort(400, "Send an update in the parameter `update`.")
     using = _dataset("using-graph-uri", "using-named-graph-uri")
-    answers.write(jobs.update, text=text, using=using, base=request.base_url)
+    facts = answers.write(jobs.update, text=text, using=using, base=request.base_url)
+    if facts["report"].notes:
+        return Response(f"{facts['report']}\n", mimetype="text/plain")
     return Response(status=204)
 
 

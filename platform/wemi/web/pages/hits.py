@@ -1,7 +1,6 @@
 """What the index finds, as cards for a page, records for JSON and rows for CSV."""
 
 from collections.abc import Callable, Iterator
-from itertools import count
 from typing import Any
 
 from flask import Response, request
@@ -55,11 +54,13 @@ def as_csv(name: str, find: Find, page_size: int, size_column: str = "") -> Resp
 
 
 def _all_hits(find: Find) -> Iterator[list[Hit]]:
-    for offset in count(0, _HITS_AT_ONCE):
-        listing = find(_HITS_AT_ONCE, offset)
-        yield listing.hits
-        if offset + _HITS_AT_ONCE >= listing.total:
+    """Each search ranks all that come before its offset, so each takes more than the last."""
+    offset, size = 0, _HITS_AT_ONCE
+    while hits := find(size, offset).hits:
+        yield from (hits[n : n + _HITS_AT_ONCE] for n in range(0, len(hits), _HITS_AT_ONCE))
+        if len(hits) < size:
             return
+        offset, size = offset + size, 2 * size
 
 
 def _row(card: Card) -> list[object]:

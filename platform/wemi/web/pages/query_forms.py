@@ -18,7 +18,6 @@ from wemi.web.pages import examples
 from wemi.web.site import cards, site
 
 _ROWS_A_PAGE = 50
-_AS_TEXT = jobs.Formats(["tsv"], ["ntriples"])
 _GROUP_ORDER = ("yours", "navigation", "clusters", "relations", "versions", "research", "overview")
 _LONGEST_LINK = 8000
 
@@ -40,7 +39,9 @@ def _answer(job: Callable[..., None], **details: Any) -> Answer:
     window = {"limit": _ROWS_A_PAGE, "offset": (answer.page - 1) * _ROWS_A_PAGE}
     client = request.environ.get("gunicorn.socket")
     try:
-        messages = list(site().pool.run(job, {**details, **window, "formats": _AS_TEXT}, client))
+        messages = list(
+            site().pool.run(job, {**details, **window, "formats": jobs.AS_TEXT}, client)
+        )
     except StoreError:
         raise
     except WemiError as error:

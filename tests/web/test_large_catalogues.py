@@ -1,0 +1,79 @@
+"""Past a small size, pages and queries that may be slow leave the web process."""
+
+from urllib.parse import quote
+
+import pytest
+import requests
+
+from support import servers
+from support.rdf import EX, PREFIXES
+from wemi import Catalogue
+from wemi.catalogue import view
+from wemi.description import describing
+
+HAMLET = "https://demo.wemi.example/hamlet/work"
+HTML = {"Accept": "text/html"}
+REQUESTS = [
+    ("GET", path, None)
+    for path in (
+        *("/", "/works?format=csv", "/search?q=hamlet", "/clusters?format=json", "/nowhere"),
+        *(f"/resource?iri={HAMLET}{more}" for more in ("", "&format=csv", "&sort=nothing")),
+        *(f"/queries/copies-of-work?work={HAMLET}", "/queries/copies-of-work?work=Hamlet"),
+        *("/sparql", "/sparql?query=ASK{}", "/sparql?query=nonsense", "/sitemap.xml"),
+    )
+] + [("POST", "/sparql", {"query": "SELECT ('é' AS ?x) {}"}), ("HEAD", "/works", None)]
+
+
+def test_a_page_is_the_same_wherever_it_is_made(demo, client_for, monkeypatch):
+    def answers(client):
+        for method, path, form in REQUESTS:
+            headers = HTML | {"Accept-Language": "de", "X-Forwarded-Prefix": "/books"}
+            response = client.open(path, method=method, data=form, headers=headers)
+            response.headers.remove("ETag")
+            if "csv" in path:
+                response.headers.remove("Content-Length")
+            yield path, response.status_code, sorted(response.headers), response.text
+
+    here = client_for(demo.folder.path, proxies=1)
+    expected = list(answers(here))
+    assert not here.application.extensions["wemi"].page_pool._idle
+    monkeypatch.setattr(view, "SMALL_CATALOGUE", 0)
+    apart = client_for(demo.folder.path, proxies=1)
+    assert list(answers(apart)) == expected
+    assert apart.application.extensions["wemi"].page_pool._idle
+
+
+def test_a_query_is_quick_only_among_few_links(catalogue, load, monkeypatch):
+    def quick_for(*works):
+        query = catalogue.library["copies-of-work"]
+        return [work for work in works if catalogue.view().is_quick(query, {"work": EX + work})]
+
+    monkeypatch.setattr(view, "SMALL_CATALOGUE", 0)
+    monkeypatch.setattr(describing, "MOST_LINKS_IN_PLACE", 5)
+    load(
+        "".join(f":copy{n} w:instantiates :bible ." for n in range(5))
+        + ":one w:instantiates :poem ."
+    )
+    assert quick_for("bible", "poem", "unknown") == ["bible", "poem", "unknown"]
+    load(":poem <urn:wemi:term:translationOf> :bible .", "link.ttl")
+    assert quick_for("bible", "poem", "copy1", "unknown") == ["unknown"]
+    catalogue.unload("link.ttl")
+    assert quick_for("bible", "poem") == ["bible", "poem"]
+
+
+@pytest.fixture(scope="module")
+def crowded(new_store):
+    store = new_store()
+    copies = "".join(f":copy{n} w:instantiates :bible ; dct:title '{n}' ." for n in range(5000))
+    (store.parent / "data.ttl").write_text(PREFIXES + copies + ":one w:instantiates :poem .")
+    Catalogue(store).load(store.parent / "data.ttl")
+    with servers.wemi(store, "--query-timeout", 0.02) as server:
+        yield server
+
+
+@pytest.mark.parametrize("path", ["/resource?iri=", "/queries/copies-of-work?work="])
+def test_a_slow_page_or_quick_query_is_stopped(crowded, path):
+    response = requests.get(crowded.url + path + quote(EX + "bible"))
+    assert (response.status_code, response.text) == (503, "Stopped at the time limit of 0.02 s.\n")
+    assert requests.get(f"{crowded.url}/queries/items-of-work", {"work": EX + "poem"}).ok
+    assert requests.get(f"{crowded.url}/healthz").ok
