@@ -37,13 +37,13 @@ def for_batch(batch: Batch) -> Iterator[Entry]:
     said = _Said(batch)
     heads_of = defaultdict(list)
     for group in _hits(batch):
-        hit = group[0].node
+        hit, is_cluster = group[0].node, len(group) > 1
         entries = [said.with_all_below(head) for head in group]
         for head, entry in zip(group, entries, strict=True):
-            yield entry | {"kind": ["resource", "member" if group[1:] else "hit"], "head": hit}
+            yield entry | {"kind": ["resource", "member" if is_cluster else "hit"], "head": hit}
             for member in batch.heads[head]:
                 heads_of[member].append(hit)
-        if group[1:]:
+        if is_cluster:
             pooled = {name: list({v for e in entries for v in e[name]}) for name in _POOLED}
             shown = {name: entries[0][name] for name in ("id", "byline", "level")}
             size = max(entry["size"] for entry in entries)
