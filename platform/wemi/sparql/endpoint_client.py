@@ -1,17 +1,12 @@
-"""A client for another SPARQL endpoint, with limits and with the quirks of real servers mended."""
+"""A client for another SPARQL endpoint, with limits of time and size."""
 
-import hashlib
-import json
 import math
-import re
-import secrets
 import time
 from collections.abc import Collection
 from importlib.metadata import version
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from urllib.parse import quote, unquote, urlencode, urljoin, urlsplit
 
-import pyoxigraph as ox
 import urllib3
 
 from wemi.errors import RemoteError
@@ -20,7 +15,6 @@ from wemi.sparql.authorization import Authorization
 
 TABLES = "application/sparql-results+json, application/sparql-results+xml;q=0.8"
 _REDIRECTS = 3
-_KEYS_OF_A_TERM = {"type", "value", "datatype", "xml:lang", "its:dir"}
 _SAFE_IN_A_COMMENT = " !#$%&*+,/:;<=>?@"
 # A longer part of a path may be a key.
 _LONGEST_PLAIN = 11
@@ -74,9 +68,8 @@ class Client:
         is_refused = response.status == 401 or (response.status == 403 and not sent)
         if is_refused and self._authorization.is_password:
             # Virtuoso names its scheme only to a request that has no credentials.
-            refusal = (
-                send({})[0] if sent and "WWW-Authenticate" not in response.headers else response
-            )
+            is_silent = sent and "WWW-Authenticate" not in response.headers
+            refusal = send({})[0] if is_silent else response
             self._authorization.learn(refusal.headers.getlist("WWW-Authenticate"))
             response, answer = send(self._authorization.headers(url))
         retry_after = response.headers.get("Retry-After")
@@ -165,64 +158,3 @@ def _without_secrets(message: str, url: str) -> str:
         for spelling in (secret, unquote(secret)) if len(secret) > 3 else ():
             message = message.replace(spelling, "...")
     return message
-
-
-def _standard_parts(body: bytes) -> bytes:
-    """The engine's parser stops at some keys that it does not know, such as QLever's `meta`."""
-    answer = json.loads(body)
-    if "boolean" in answer:
-        return json.dumps({"head": {}, "boolean": answer["boolean"]}).encode()
-
-    def term(given: dict[str, Any]) -> dict[str, Any]:
-        return {key: value for key, value in given.items() if key in _KEYS_OF_A_TERM}
-
-    rows = [{name: term(t) for name, t in row.items()} for row in answer["results"]["bindings"]]
-    return json.dumps(
-        {"head": {"vars": answer["head"]["vars"]}, "results": {"bindings": rows}}
-    ).encode()
-
-
-def _as_table(body: bytes, format: ox.QueryResultsFormat) -> bytes | None:
-    return ox.parse_query_results(body, format).serialize(format=ox.QueryResultsFormat.TSV)
-
-
-def solutions(
-    url: str, answer: Answer, keep_labels: bool = False
-) -> ox.QuerySolutions | ox.QueryBoolean:
-    """Parse a whole answer. Blank nodes get valid labels, which by default no other answer has."""
-    salt = b"" if keep_labels else secrets.token_bytes(8)
-
-    def label(given: bytes) -> str:
-        return "b" + hashlib.sha256(salt + given).hexdigest()[:31]
-
-    def relabel(value: dict[str, str]) -> dict[str, str]:
-        if value.get("type") == "bnode":
-            value["value"] = label(value["value"].encode())
-        return value
-
-    try:
-        body, format = answer.body, ox.QueryResultsFormat.JSON
-        if body.lstrip().startswith(b"<"):
-            body = re.sub(rb"(?<=<bnode>)[^<]*", lambda found: label(found[0]).encode(), body)
-            format = ox.QueryResultsFormat.XML
-            if not body.rstrip().endswith(b"sparql>"):
-                raise ValueError("the XML is cut short, or is not a result")
-        elif b'"bnode"' in body:
-            body = json.dumps(json.loads(body, object_hook=relabel)).encode()
-        try:
-            table = _as_table(body, format)
-        except (SyntaxError, OSError):
-            if format == ox.QueryResultsFormat.XML:
-                raise
-            table = _as_table(_standard_parts(body), format)
-        return ox.parse_query_results(table, ox.QueryResultsFormat.TSV)
-    except (
-        SyntaxError,
-        ValueError,
-        OSError,
-        KeyError,
-        TypeError,
-        AttributeError,
-        RecursionError,
-    ) as error:
-        raise RemoteError(f"{url} did not send SPARQL results: {error}") from None

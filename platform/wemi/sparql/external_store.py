@@ -12,8 +12,9 @@ from urllib.parse import SplitResult, unquote, urlsplit
 from wemi.bundled_files import internal_query
 from wemi.errors import BackendError, InputError, RemoteError
 from wemi.settings import Settings
-from wemi.sparql.endpoint_client import Client, RefusedRequestError, origin, solutions
+from wemi.sparql.endpoint_client import Client, RefusedRequestError, origin
 from wemi.sparql.engine import Result
+from wemi.sparql.remote_results import solutions
 
 # A blank node cannot be named in a second request, so it is published as an IRI with this start.
 BLANK = "urn:wemi:blank:"

@@ -11,8 +11,9 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pyoxigraph as ox
 
 from wemi.errors import RemoteError
-from wemi.sparql.endpoint_client import Client, solutions
+from wemi.sparql.endpoint_client import Client
 from wemi.sparql.federation import RELAY_FAILURE
+from wemi.sparql.remote_results import solutions
 
 
 class Relay:
