@@ -32,7 +32,7 @@ def test_answers_are_the_same_under_limits(catalogue, load, store):
 @pytest.mark.parametrize(
     ("limit", "query", "message"),
     [
-        ({"query_timeout": 0.3}, ENDLESS, "time limit of 0.3 s"),
+        ({"query_timeout": 1}, ENDLESS, "time limit of 1 s"),
         ({"query_memory": 32}, f"SELECT * {{ {CROSS} }} ORDER BY ?i", "memory limit of 32 MB"),
         ({"query_memory": 32}, f"SELECT * {{ {CROSS} }}", "memory limit of 32 MB"),
     ],
@@ -47,10 +47,10 @@ def test_a_query_is_stopped_and_the_catalogue_goes_on(store, limit, query, messa
 def test_the_commands_take_the_limits(run, write):
     update = f"INSERT {{ <a:s> <a:p> ?n }} WHERE {{ {ENDLESS} }}"
     for arguments in (["query", ENDLESS], ["update", update]):
-        result = run(*arguments, "--query-timeout", 0.3)
+        result = run(*arguments, "--query-timeout", 1)
         assert (result.exit_code, result.stderr) == (
             2,
-            "Error: Stopped at the time limit of 0.3 s.\n",
+            "Error: Stopped at the time limit of 1 s.\n",
         )
     own = write(b"SELECT ?_x {}", "own.rq")
     assert (

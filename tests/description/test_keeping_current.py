@@ -82,8 +82,9 @@ def test_a_change_reaches_all_that_shows_it(catalogue, load):
     assert summary() == ("Tale", "Rook")
 
 
-def test_a_large_load_is_described_from_the_stream_as_small_ones_are(catalogue, load):
+def test_a_large_load_is_described_from_the_stream_as_small_ones_are(catalogue, load, monkeypatch):
     """Each work's statements are far apart, and so come in different pieces and batches."""
+    monkeypatch.setattr(redescribing, "_MOST_BESIDE_THE_LOADERS", 4000)
     count = 4200
     load(
         "".join(f":m{n} w:manifests :w{n} .\n" for n in range(count))

@@ -62,9 +62,8 @@ class Limited:
             text: Any = file.tell() and mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
         if facts["table"]:
             return ox.parse_query_results(text, ox.QueryResultsFormat.TSV), facts["more"]
-        return (quad.triple for quad in ox.parse(text or b"", ox.RdfFormat.N_TRIPLES)), facts[
-            "more"
-        ]
+        quads = ox.parse(text or b"", ox.RdfFormat.N_TRIPLES)
+        return (quad.triple for quad in quads), facts["more"]
 
     def update(self, text: str) -> UpdateReport:
         details = {"text": text, "using": WHOLE_STORE, "base": None}

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
+from contextlib import closing
 from itertools import islice
 
 from wemi import ntriples
@@ -21,13 +22,15 @@ from wemi.search import entries, indexing
 from wemi.search.entries import Entry
 from wemi.sparql.engine import EmbeddedEngine
 from wemi.store.database import Database
-from wemi.store.incoming_triples import Statements
+from wemi.store.incoming_triples import Spool, Statements
 from wemi.store.snapshot import SEARCH, Draft
 
 _ENDEAVOR = str(term("w:Endeavor"))
 _ALWAYS_IN_PLACE = 2000
 # Records are long, so fewer of these fit in memory than of the catalogue's triples.
 _TRIPLES_A_BATCH = 100_000
+# A larger group is let go before its triples are stored, since either takes much memory.
+_MOST_BESIDE_THE_LOADERS = 50_000
 _AGENTS_A_BATCH = 2000
 # Someone with more works than this ranks no higher in a search.
 _MOST_WORKS_COUNTED = 100
@@ -92,7 +95,9 @@ class Redescriber:
         def texts() -> Iterator[str]:
             nonlocal done
             for batch in describing.everything(spool):
-                yield from as_triples.in_pieces(batch)
+                triples, is_huge = Statements(), len(batch.nodes) > _MOST_BESIDE_THE_LOADERS
+                for piece in as_triples.in_pieces(batch):
+                    triples.append(piece, on_disk if is_huge else None)
                 index.add(entries.for_batch(batch))
                 works.update(key for _, key in {(e, a.key) for e, _, a in batch.credits})
                 for source, found in census.of(batch.descriptions.values()).items():
@@ -100,8 +105,12 @@ class Redescriber:
                 done += len(batch.descriptions)
                 self._progress(f"Describing and indexing: {done:,} resources")
                 batch.release()
+                yield from triples.texts()
 
-        with indexing.writing(draft.path / SEARCH, afresh=True) as index:
+        with (
+            closing(Spool(draft.path)) as on_disk,
+            indexing.writing(draft.path / SEARCH, afresh=True) as index,
+        ):
             database = draft.empty_descriptions()
             database.insert_bulk(texts(), _TRIPLES_A_BATCH)
             draft.start_compacting(database)

@@ -68,6 +68,8 @@ class Batch:
         for entity in self.entities:
             entity.below.clear()
             entity.links.clear()
+        # Whoever made the batch may hold on to it while the next is made.
+        vars(self).clear()
 
     def _of_members(self, entity: Entity) -> Iterator[Description]:
         for member in entity.members:
