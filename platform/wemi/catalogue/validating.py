@@ -55,11 +55,14 @@ def _report(view: View, shapes: Shapes, findings: Iterator[Finding]) -> Report:
     name_of = cache(view.source_name)
 
     def labelled() -> Iterator[Finding]:
+        labels: dict[str, str] = {}
         while batch := list(islice(findings, 500)):
             cards = Cards(view, [])
             terms = {t for f in batch for t in (f.focus, f.value) if t and ntriples.is_resource(t)}
-            cards.fetch(map(ntriples.node, terms))
-            labels = {str(node): card.label for node, card in cards.items() if card.titled}
+            # What every batch mentions, such as a work with all these copies, is read once.
+            labels = {term: labels[term] for term in terms & labels.keys()}
+            cards.fetch(map(ntriples.node, terms - labels.keys()))
+            labels |= {str(node): card.label * card.titled for node, card in cards.items()}
             for finding in batch:
                 finding.label = labels.get(finding.focus, "")
                 finding.value_label = labels.get(finding.value or "", "")
