@@ -18,6 +18,9 @@ _TRIPLES_PER_TEXT = 10_000
 _QUADS_PER_BATCH = 500_000
 _USUAL_LINE = 200
 _LOADERS = 2
+# RocksDB can crash where a merge of its files ends just as new ones are handed to it. Small bulk
+# loads start such short merges one after another, and met that once in a thousand.
+_FEWEST_IN_BULK = 20_000
 _MARK = "<urn:wemi:built-in:mark>"
 _POSITIONS = tuple(ox.Variable(name) for name in "spo")
 
@@ -109,7 +112,9 @@ class Database:
 
     def _load(self, batch: str) -> None:
         """`bulk_load` lets other threads run, but gives blank nodes new labels."""
-        if "_:" in batch:
+        if batch.count("\n") < _FEWEST_IN_BULK:
+            self.engine.extend(ntriples.quads(batch))
+        elif "_:" in batch:
             self.engine.bulk_extend(ntriples.quads(batch))
         else:
             self.engine.bulk_load(batch, ox.RdfFormat.N_QUADS, lenient=True)
