@@ -160,7 +160,9 @@ class View:
         self, query: NamedQuery, arguments: Mapping[str, Any], most: int | None
     ) -> Result:
         """Rows past `most` are not needed. The embedded engine is lazy, so it need not be told."""
-        return self._run_text(query, query.bind(arguments, keyed=self.library.ships(query)))
+        # For a few rows, sort keys take longer to plan than they save.
+        keyed = self.library.ships(query) and not self.is_quick(query, arguments)
+        return self._run_text(query, query.bind(arguments, keyed))
 
     def _run_text(self, query: NamedQuery, text: str) -> Result:
         dataset = DESCRIPTIONS if query.reads_descriptions else WHOLE_STORE
