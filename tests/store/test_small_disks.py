@@ -17,9 +17,12 @@ def on_a_disk(store, load, write, tmp_path):
     write("".join(f":copy{n} w:instantiates :book ." for n in range(12_000)), "large.ttl")
     write(":copy3 w:instantiates :book .", "small.ttl")
     (tmp_path / "disk").mkdir()
-    shell = [program("unshare"), "--map-root-user", "--mount", "sh", "-c"]
     mount = "mount -t tmpfs -o size=20m none disk"
-    if subprocess.run([*shell, mount], cwd=tmp_path, capture_output=True).returncode:
+    for as_root in (["--map-root-user"], []):
+        shell = [program("unshare"), *as_root, "--mount", "sh", "-c"]
+        if not subprocess.run([*shell, mount], cwd=tmp_path, capture_output=True).returncode:
+            break
+    else:
         missing("A mount namespace")
 
     def on_a_disk(*commands):
