@@ -15,7 +15,7 @@ from wemi.formats.names import QUAD_FORMATS, rdf_format
 from wemi.formats.output import Sink, write_graph
 from wemi.inference.schema import Schema
 from wemi.inference.stored_schema import stored_schema
-from wemi.store.ledger import DEFAULT_SOURCE, DERIVED, is_built_in
+from wemi.store.ledger import DERIVED, is_built_in
 from wemi.store.snapshot import State
 
 
@@ -42,7 +42,7 @@ def export_as_asked(
 
 def export(state: State, graph: str | None, format: str, inferred: bool, sink: Sink) -> None:
     """One graph is written as triples. A whole store keeps its graphs where the format has them."""
-    if graph and graph != DEFAULT_SOURCE and not state.ledger.source(graph):
+    if graph and not state.has_graph(graph):
         raise NotFoundError(f"The graph {graph} does not exist.")
     sources = [graph] if graph else sorted(g for g in state.data.graphs() if not is_built_in(g))
     keeps_graphs = not graph and format in QUAD_FORMATS

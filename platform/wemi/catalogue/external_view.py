@@ -17,14 +17,14 @@ from wemi.sparql import guard, paging
 from wemi.sparql.engine import WHOLE_STORE, Dataset, Result
 from wemi.sparql.external_store import BLANK, Backend, version_of
 from wemi.sparql.federation import Federation
-from wemi.sparql.lexer import Syntax
+from wemi.sparql.lexer import AGGREGATING, Syntax
 from wemi.sparql.named import Library, NamedQuery
 from wemi.sparql.remote_engine import RemoteEngine
 from wemi.store.folder import StoreFolder, now
 from wemi.store.ledger import Source
 from wemi.store.snapshot import SEARCH, Manifest, Snapshot, State
 
-_OVER_ALL_ROWS = {*"GROUP HAVING LIMIT OFFSET COUNT SUM MIN MAX AVG SAMPLE GROUP_CONCAT".split()}
+_OVER_ALL_ROWS = {*AGGREGATING, "LIMIT", "OFFSET"}
 
 
 class PublishedView(View):
@@ -119,7 +119,7 @@ class PublishedView(View):
             return self._run_text(query, texts[0])
         syntax = Syntax(query.text)
         top = {syntax.at(index).keyword for index in syntax.children(None)}
-        outside = (t.keyword for n, t in enumerate(syntax.tokens) if syntax.group_around(n) is None)
+        outside = (token.keyword for token in syntax.outside_groups())
         if not _OVER_ALL_ROWS.isdisjoint(outside) and "until-stable" not in query.header:
             raise QueryError(
                 f"On Virtuoso, {query.name} takes one value for each parameter: "

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from wemi.capped.reply import Reply
 from wemi.catalogue import exporting, updating
 from wemi.catalogue.open_store import OpenStore
-from wemi.catalogue.preconditions import Precondition, exists
+from wemi.catalogue.preconditions import Precondition
 from wemi.errors import FormatError, InputError
 from wemi.formats import output
 from wemi.formats.inputs import MAX_EXPANSION, Place, open_stream
@@ -114,7 +114,7 @@ def get_graph(
 ) -> None:
     view = store.view()
     view.open()
-    if exists(view.snapshot, graph):
+    if view.snapshot.has_graph(graph):
         given.check(view.snapshot, graph)
     reply.facts["table"] = False
     with reply.bounded(DOWNLOAD_TIME_FACTOR):
@@ -157,6 +157,6 @@ def put_graph(
 
 def delete_graph(store: OpenStore, reply: Reply, graph: str, given: Precondition) -> None:
     with store.writing("delete graph") as writer:
-        if exists(writer.draft, graph):
+        if writer.draft.has_graph(graph):
             given.check(writer.draft, graph)
         updating.delete_graph(writer, graph)

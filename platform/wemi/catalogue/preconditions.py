@@ -4,14 +4,9 @@ from collections.abc import Container
 from typing import NamedTuple
 
 from wemi.errors import PreconditionError
-from wemi.store.ledger import DEFAULT_SOURCE
 from wemi.store.snapshot import State
 
 ANY = "*"
-
-
-def exists(state: State, graph: str) -> bool:
-    return graph == DEFAULT_SOURCE or state.ledger.source(graph) is not None
 
 
 class Precondition(NamedTuple):
@@ -22,10 +17,10 @@ class Precondition(NamedTuple):
 
     def check(self, state: State, graph: str) -> None:
         def is_met(ids: Container[str]) -> bool:
-            return exists(state, graph) and (ANY in ids or state.same_as() in ids)
+            return state.has_graph(graph) and (ANY in ids or state.same_as() in ids)
 
         if self.required is not None and not is_met(self.required):
-            cause = "has changed since that ETag" if exists(state, graph) else "has no such graph"
+            cause = "has changed since that ETag" if state.has_graph(graph) else "has no such graph"
             raise PreconditionError(f"If-Match is not met: the store {cause}.")
         if is_met(self.forbidden):
             raise PreconditionError(f"If-None-Match is not met: the graph {graph} exists.")

@@ -156,6 +156,6 @@ def put_graph(writer: Writer, graph: str, statements: Statements, replace: bool)
 
 
 def delete_graph(writer: Writer, graph: str) -> None:
-    if not writer.exists(graph) and graph != DEFAULT_SOURCE:
+    if not writer.draft.has_graph(graph):
         raise NotFoundError(f"The graph {graph} does not exist.")
     writer.apply(Change({graph}))

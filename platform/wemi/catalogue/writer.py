@@ -38,6 +38,7 @@ class Writer:
         # The graphs whose whole content this write gives, whether or not it changes them.
         self.given: dict[str, Statements] = {}
         self._describer = Redescriber(draft, progress)
+        self._is_derived = True
 
     def user_graphs(self) -> list[str]:
         return [graph for graph in self.draft.data.graphs() if not is_built_in(graph)]
@@ -67,9 +68,10 @@ class Writer:
 
     def derive(self) -> None:
         """Draw the rules' conclusions anew. One of them may lead to another."""
-        touched = self.touched
+        touched = [] if self._is_derived else self.touched
         while touched != [] and (change := rules.outdated(self.draft, touched)).graphs:
             touched = self._apply(change, {DERIVED: Source(DERIVED, "derived")}).touched
+        self._is_derived = True
 
     def describe(self) -> None:
         """Bring descriptions and search up to date. This comes last, once for the whole write."""
@@ -102,7 +104,7 @@ class Writer:
             self._describer.observe_stream,
             rebuild,
         )
-        self.schema = outcome.schema
+        self.schema, self._is_derived = outcome.schema, False
         if self.touched is None or outcome.touched is None:
             self.touched = None
         else:

@@ -26,6 +26,7 @@ _TOKEN = re.compile(
 )
 OPENERS = {"{", "(", "[", "<<", "{|"}
 CLOSERS = {"}", ")", "]", ">>", "|}"}
+AGGREGATING = {*"GROUP HAVING COUNT SUM MIN MAX AVG SAMPLE GROUP_CONCAT".split()}
 # After these words a bracket opens a list of terms, not an expression.
 _BEFORE_LISTS = {"A", "VALUES", "TRUE", "FALSE"}
 
@@ -127,6 +128,10 @@ class Syntax:
             mark.text in "*+" and (before.kind in ("name", "iri") or before.text in ("a", ")"))
             for before, mark in pairwise(self.tokens)
         )
+
+    def outside_groups(self) -> list[Token]:
+        """The tokens of the outermost query's head and modifiers."""
+        return [token for n, token in enumerate(self.tokens) if self.group_around(n) is None]
 
     def dataset_clauses(self) -> Iterator[tuple[bool, Token]]:
         """Each FROM clause: whether it is NAMED, and its graph."""

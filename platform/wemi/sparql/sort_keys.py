@@ -5,7 +5,7 @@ large answer. A term that a query makes is held in memory.
 """
 
 from wemi.ntriples import XSD
-from wemi.sparql.lexer import Syntax
+from wemi.sparql.lexer import AGGREGATING, Syntax
 
 # No character of an IRI comes before `!`, and none of a string before U+0000, so the order stays.
 _KEY = (
@@ -13,15 +13,13 @@ _KEY = (
     f'IF(DATATYPE({{0}}) = <{XSD}string>, CONCAT({{0}}, "\\u0000"), {{0}})), {{0}})'
 )
 _ENDS = ("LIMIT", "OFFSET", "VALUES")
-_AGGREGATES = {*"GROUP COUNT SUM MIN MAX AVG SAMPLE GROUP_CONCAT".split()}
 
 
 def with_sort_keys(syntax: Syntax) -> str:
     """For a SELECT that names its columns and has no groups. Any other query stays as it is."""
     top = list(syntax.children(None))
-    outside = [t for n, t in enumerate(syntax.tokens) if syntax.group_around(n) is None]
     order = next((n for n in top if syntax.at(n).keyword == "ORDER"), None)
-    is_plain = not any(t.keyword in _AGGREGATES or t.text == "*" for t in outside)
+    is_plain = not any(t.keyword in AGGREGATING or t.text == "*" for t in syntax.outside_groups())
     if syntax.form != "SELECT" or order is None or not is_plain:
         return syntax.text
     where = next(n for n in top if syntax.at(n).text == "{")

@@ -17,7 +17,7 @@ from wemi import ntriples
 from wemi.errors import StoreError
 from wemi.levels import LEVEL_OF_CLASS
 from wemi.store.database import Database
-from wemi.store.ledger import Ledger
+from wemi.store.ledger import DEFAULT_SOURCE, Ledger
 from wemi.store.respelling import TYPED
 
 FORMAT = 1
@@ -89,6 +89,10 @@ class State:
     def same_as(self) -> str | None:
         """The id of a snapshot that has just this content."""
         return self.id
+
+    def has_graph(self, graph: str) -> bool:
+        """The default source is always there, if only as an empty one."""
+        return graph == DEFAULT_SOURCE or self.ledger.source(graph) is not None
 
     def texts_as_loaded(self, graph: str) -> Iterator[str]:
         """A source as N-Triples text, with its literals as they were given."""

@@ -11,7 +11,7 @@ from werkzeug.exceptions import RequestEntityTooLarge
 
 from wemi import ntriples
 from wemi.catalogue import jobs
-from wemi.catalogue.preconditions import ANY, Precondition, exists
+from wemi.catalogue.preconditions import ANY, Precondition
 from wemi.formats.names import RDF_MEDIA_TYPES
 from wemi.middleware.cache import snapshot_of
 from wemi.store.ledger import DEFAULT_SOURCE
@@ -58,7 +58,7 @@ def graph(name: str | None = None) -> Response:
 def _read(graph: str) -> Response:
     """The cache has answered any If-None-Match that names a tag."""
     given = _precondition()._replace(forbidden=frozenset())
-    if request.if_none_match.star_tag and exists(view().snapshot, graph):
+    if request.if_none_match.star_tag and view().snapshot.has_graph(graph):
         given.check(view().snapshot, graph)
         return Response(status=304)
     formats = negotiation.formats().graphs
