@@ -161,8 +161,13 @@ class View:
     ) -> Result:
         """Rows past `most` are not needed. The embedded engine is lazy, so it need not be told."""
         # For a few rows, sort keys take longer to plan than they save.
-        keyed = self.library.ships(query) and not self.is_quick(query, arguments)
-        return self._run_text(query, query.bind(arguments, keyed))
+        may_be_large = self.library.ships(query) and not self.is_quick(query, arguments)
+        if may_be_large and query.column_order and not mentions_service(query.text):
+            solutions = self._run_text(query, query.bind_unsorted(arguments))
+            assert isinstance(solutions, ox.QuerySolutions)
+            if (result := query.column_order.applied_to(solutions)) is not None:
+                return result
+        return self._run_text(query, query.bind(arguments, keyed=may_be_large))
 
     def _run_text(self, query: NamedQuery, text: str) -> Result:
         dataset = DESCRIPTIONS if query.reads_descriptions else WHOLE_STORE

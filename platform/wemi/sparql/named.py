@@ -14,6 +14,7 @@ from wemi.errors import InputError, NotFoundError, QueryError, WemiError
 from wemi.ntriples import Term
 from wemi.sparql import guard
 from wemi.sparql.binding import Template
+from wemi.sparql.column_sort import ColumnOrder
 from wemi.sparql.lexer import Syntax
 from wemi.sparql.parameters import RESERVED, Parameter
 from wemi.store.ledger import DESCRIPTIONS_GRAPH
@@ -93,8 +94,20 @@ class NamedQuery:
         return self._new_template(keyed=True)
 
     def _new_template(self, keyed: bool) -> Template:
-        variables = (parameter.variable for parameter in self.parameters.values())
-        return Template(self.text, variables, self.header.get("order") != "index", keyed)
+        return Template(self.text, self._variables, self.header.get("order") != "index", keyed)
+
+    @property
+    def _variables(self) -> list[str]:
+        return [parameter.variable for parameter in self.parameters.values()]
+
+    @cached_property
+    def column_order(self) -> ColumnOrder | None:
+        return ColumnOrder.of(self._syntax)
+
+    @cached_property
+    def _unsorted_template(self) -> Template:
+        assert self.column_order
+        return Template(self.column_order.unsorted_query, self._variables, sort=False)
 
     @cached_property
     def example(self) -> str:
@@ -130,6 +143,10 @@ class NamedQuery:
     def bind(self, arguments: Mapping[str, Any], keyed: bool = False) -> str:
         """`keyed` makes the embedded engine sort quickly."""
         return (self._keyed_template if keyed else self._template).bind(self._values(arguments))
+
+    def bind_unsorted(self, arguments: Mapping[str, Any]) -> str:
+        """For a query that has a `column_order`, to be applied to the answer."""
+        return self._unsorted_template.bind(self._values(arguments))
 
     def spelled_out(
         self,
