@@ -29,11 +29,15 @@ _RULES = {
     "consolidation": (_own("consolidates"), None),
     "relation": (_own("relation"), None),
     "loose-link": (_own("looseLink"), None),
+    "piece": (_own("piece"), None),
+    "shelfmark": (_own("shelfmarkPart"), None),
 }
 # A rule reads what these lead to from its focus, in at most so many steps.
-_STEPS = tuple(map(_own, ("consolidates", "relation", "looseLink", "entry")))
+_STEPS = tuple(
+    map(_own, ("consolidates", "relation", "looseLink", "entry", "piece", "shelfmarkStart"))
+)
 _FARTHEST = 3
-_KNOWLEDGE = {_own("statesLink"), _own("exceptOn")}
+_KNOWLEDGE = set(map(_own, ("statesLink", "exceptOn", "onlyOn", "givesWhole")))
 _MOST_ASKED_SINGLY = 2000
 _PREFIXES = {name: prefixes()[name] for name in ("rdf", "dct", "w", "wemi")}
 
