@@ -25,11 +25,27 @@ PUBLISHED = {
     "cidoc-crm": "",
     "schema-org": "",
     "metalex": "",
+    "bffi": "",
+    "bibframe-lite": "",
+    "bne": "",
+    "bnf": "",
+    "cellar-cdm": "",
+    "frbrer": "",
+    "gutenberg": "",
+    "jolux": "",
+    "libris-kbv": "",
+    "lobid": "",
+    "wikidata": "",
 }
 EXCEPTIONS = {
     "cidoc-crm.org|erlangen-crm.org/current": "the CRM is not among the published files",
     "schema.org/": "schema.org is not among the published files",
     "metalex.eu": "checked against a public transcription of the OWL schema",
+    "schema:bffi:|id.kb.se/vocab/": "checked against the publisher's repository, which is not among the files",
+    "frbr/frbrer/|isbd/elements/": "checked against public transcriptions of IFLA's element sets",
+    "jolux#|bibfra.me/vocab/": "checked against the publisher's documentation or converter, and code that uses them",
+    "datos.bne.es/def/|data.bnf.fr/|Elements/m/(#P|P30016)|ontology/cdm[#/]|wikidata.org/": "checked against extracts, listings and queries of the publisher's data",
+    "gutenberg.org/|lobid/lv#|elementset/gnd#|daia/label": "checked against the publisher's records, and code that writes or reads them",
     "efrbroo/R14i?_": "FRBRoo 2.4 replaced it with P165, but the profile uses it",
     "ns/fr/frbr/frbroo/": "IFLA's namespace; each term is below the Erlangen term of its code",
     "Elements/w/(author|creator)$": "aliases that earlier releases of the Registry had",
@@ -44,7 +60,7 @@ EXCEPTIONS = {
     "id.loc.gov/(vocabulary/relationship|entities/relationships)/": "as the Library of Congress's converter and records have them",
     "projecthydra.org": "PCDM Works' earlier namespace",
     "#(Work|ComplexWork|Expression|Manifestation|has_member|is_member_of|is_derivative_of)$": "newer than the ELI file",
-    "purl.org/dc/|skos/core|ore/terms|^urn:wemi:built-in": "not the model's own",
+    "purl.org/dc/|skos/core|ore/terms|^urn:wemi:(built-in|term:CreatorRole)": "not the model's own",
 }
 
 
