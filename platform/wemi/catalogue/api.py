@@ -108,11 +108,22 @@ class Catalogue(OpenStore):
         contexts: Mapping[str, str | Path] | None = None,
         max_expansion: int = MAX_EXPANSION,
         validate: bool = False,
+        tables: bool = False,
+        columns: str | Path | None = None,
+        fields: str | Path | None = None,
     ) -> LoadReport:
         """Load files, folders and archives: all of them, or none."""
-        local = {url: Path(path) for url, path in (contexts or {}).items()}
-        options = ReadOptions(
-            graph, base, format, encoding, skip_invalid, local, max_expansion, can_skip=True
+        options = loading.options_for(
+            contexts,
+            columns,
+            fields,
+            graph=graph,
+            base=base,
+            format=format,
+            encoding=encoding,
+            skip_invalid=skip_invalid,
+            max_expansion=max_expansion,
+            tables=tables,
         )
         return loading.load(self, paths, options, rejects, validate)
 

@@ -12,7 +12,7 @@ from wemi.catalogue.sources import graphs_named
 from wemi.catalogue.view import View
 from wemi.errors import InputError, NotFoundError
 from wemi.formats.names import QUAD_FORMATS, rdf_format
-from wemi.formats.output import Sink, write_graph
+from wemi.formats.output import Sink, write_graph, write_texts
 from wemi.inference.schema import Schema
 from wemi.inference.stored_schema import stored_schema
 from wemi.store.ledger import DERIVED, is_built_in
@@ -53,11 +53,7 @@ def export(state: State, graph: str | None, format: str, inferred: bool, sink: S
     )
     if inferred:
         texts = chain(texts, _inferred_from(state, graph) if graph else _inferred(state))
-    if format in ("ntriples", "nquads"):
-        for text in texts:
-            sink.write(text.encode())
-    else:
-        write_graph(chain.from_iterable(map(ntriples.quads, texts)), format, sink)
+    write_texts(texts, format, sink)
 
 
 def _inferred(state: State) -> Iterator[str]:

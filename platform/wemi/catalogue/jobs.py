@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from wemi.capped.reply import Reply
 from wemi.catalogue import exporting, updating
+from wemi.catalogue.load_report import left_out, reading_notes
 from wemi.catalogue.open_store import OpenStore
 from wemi.catalogue.preconditions import Precondition
 from wemi.errors import FormatError, InputError
@@ -135,12 +136,17 @@ def put_graph(
     base: str,
     replace: bool,
     given: Precondition,
+    tables: bool,
 ) -> None:
     statements = Statements()
     with closing(Reader(ReadOptions(), store.folder.scratch())) as reader:
         for upload in uploads:
             reader.options = ReadOptions(
-                base=base, format=upload.format, encoding=upload.encoding, salt=token_hex(8)
+                base=base,
+                format=upload.format,
+                encoding=upload.encoding,
+                salt=token_hex(8),
+                tables=tables,
             )
             with Path(upload.path).open("rb") as file, reply.bounded(DOWNLOAD_TIME_FACTOR):
                 reader.read(open_stream(Place(upload.name, None), file, MAX_EXPANSION))
@@ -150,6 +156,7 @@ def put_graph(
                     f"The data names the graph {part.graph}. Send one graph's triples."
                 )
             statements.extend(part.statements)
+        reply.facts["notes"] = [*reading_notes(reader), *left_out(reader.passed_over, 0, None)]
         with store.writing("upload") as writer:
             given.check(writer.draft, graph)
             reply.facts["created"] = updating.put_graph(writer, graph, statements, replace)

@@ -19,6 +19,7 @@ from wemi.store.ledger import Source
 from wemi.store.snapshot import Draft
 
 _REPLACEMENTS_SHOWN = 10
+_FILES_EXPLAINED = 30
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class LoadReport:
     passed_over: tuple[tuple[str, str], ...]
     rejected: int
     about: SourceReport
-    # What the load replaced, and what that did to corrections.
+    # How files were read, what the load replaced, and what that did to corrections.
     notes: tuple[str, ...]
     rejects_file: Path | None = None
     seconds: float = 0.0
@@ -56,10 +57,28 @@ class LoadReport:
         lines += [f"  {line}" for line in about.briefly()]
         if self.catalogue_levels != self.levels:
             lines.append(f"  The catalogue now has {levels_text(self.catalogue_levels)}")
-        lines += [f"  Passed over {name}: {reason}" for name, reason in self.passed_over]
-        if self.rejected:
-            lines.append(f"  Skipped {counted(self.rejected, 'fault')}: see {self.rejects_file}")
+        lines += (f"  {n}" for n in left_out(self.passed_over, self.rejected, self.rejects_file))
         return "\n".join(map(printable, lines))
+
+
+def left_out(
+    passed_over: Iterable[tuple[str, str]], rejected: int, rejects_file: Path | None
+) -> Iterator[str]:
+    yield from (f"Passed over {name}: {reason}" for name, reason in passed_over)
+    if rejected:
+        yield f"Skipped {counted(rejected, 'fault')}: see {rejects_file}"
+
+
+def reading_notes(reader: Reader) -> Iterator[str]:
+    """How MARC and tables were read. Of many files, only those with something to remark on."""
+    files = reader.notes
+    if len(files) > _FILES_EXPLAINED:
+        files = [(name, notes) for name, notes in files if len(notes) > 1]
+    for name, (first, *others) in files[:_FILES_EXPLAINED]:
+        yield f"{name}: {first}"
+        yield from (f"  {note}" for note in others)
+    if rest := files[_FILES_EXPLAINED:]:
+        yield f"{counted(len(rest), 'more file')} to remark on: `wemi convert FILE` explains one."
 
 
 def summarise(reader: Reader, draft: Draft, schema: Schema, replaced: list[Source]) -> LoadReport:
@@ -83,7 +102,11 @@ def summarise(reader: Reader, draft: Draft, schema: Schema, replaced: list[Sourc
         passed_over=tuple(reader.passed_over),
         rejected=len(reader.rejects),
         about=Reporter(draft, schema).report("", graphs),
-        notes=(*_replacements(replaced, draft), *rival_values({s.graph for s in replaced}, draft)),
+        notes=(
+            *reading_notes(reader),
+            *_replacements(replaced, draft),
+            *rival_values({source.graph for source in replaced}, draft),
+        ),
     )
 
 

@@ -2,19 +2,37 @@
 
 import tempfile
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import Any
 
 from wemi.catalogue.load_plan import given_by, plan_load
 from wemi.catalogue.load_report import LoadReport, summarise
 from wemi.catalogue.open_store import OpenStore
 from wemi.catalogue.view import View
 from wemi.errors import InputError
+from wemi.formats.entries.meanings import OwnTable
 from wemi.formats.faults import Fault, printable
 from wemi.formats.reader import Reader, ReadOptions
 from wemi.progress import Progress, counted
 from wemi.settings import Settings
+
+
+def options_for(
+    contexts: Mapping[str, str | Path] | None = None,
+    columns: str | Path | None = None,
+    fields: str | Path | None = None,
+    **others: Any,
+) -> ReadOptions:
+    """From the arguments of `Catalogue.load`."""
+    return ReadOptions(
+        contexts={url: Path(path) for url, path in (contexts or {}).items()},
+        columns=OwnTable.read(columns) if columns else None,
+        fields=OwnTable.read(fields) if fields else None,
+        can_skip=True,
+        **others,
+    )
 
 
 def load(
@@ -27,9 +45,7 @@ def load(
     started = time.monotonic()
     with closing(Reader(options, store.folder.scratch(), store.progress)) as reader:
         reader.read_paths(paths)
-        rejects_file = None
-        if reader.rejects:
-            rejects_file = _write_rejects(reader.rejects, Path(rejects) if rejects else None)
+        rejects_file = write_rejects(reader.rejects, rejects)
         what = reader.parts[0].name if reader.documents == 1 else counted(reader.documents, "file")
         with store.writing(f"load {what}", validate) as writer:
             writer.given = given_by(reader)
@@ -43,8 +59,10 @@ def load(
     return report.finished(rejects_file, time.monotonic() - started)
 
 
-def _write_rejects(rejects: list[Fault], path: Path | None) -> Path:
+def write_rejects(rejects: list[Fault], path: str | Path | None) -> Path | None:
     """Write what was left out. Without a path, take a name that overwrites nothing."""
+    if not rejects:
+        return None
     entries = (
         f"# {printable(f'{fault.place}: {fault.cause}')}\n{fault.statement}\n\n"
         for fault in rejects
@@ -52,7 +70,7 @@ def _write_rejects(rejects: list[Fault], path: Path | None) -> Path:
     number = 0
     while True:
         number += 1
-        target = path or Path(f"wemi-rejects{f'-{number}' if number > 1 else ''}.txt")
+        target = Path(path or f"wemi-rejects{f'-{number}' if number > 1 else ''}.txt")
         try:
             with target.open("w" if path else "x", encoding="utf-8", errors="replace") as file:
                 file.writelines(entries)

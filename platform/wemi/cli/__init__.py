@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from wemi.cli import store_commands
+from wemi.cli.convert import convert
 from wemi.cli.digest import digest
 from wemi.cli.load import load
 from wemi.cli.options import option
@@ -48,7 +49,7 @@ def commands(context: click.Context, store: str | None) -> None:
     context.obj = store
 
 
-for command in (load, query, update, serve, validate, digest, *store_commands.COMMANDS):
+for command in (load, convert, query, update, serve, validate, digest, *store_commands.COMMANDS):
     commands.add_command(command)
 
 

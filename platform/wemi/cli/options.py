@@ -37,6 +37,48 @@ def settings(*names: str) -> Callable[[_Command], _Command]:
     return decorate
 
 
+def mapping_options(command: _Command) -> _Command:
+    """How MARC and spreadsheets are read."""
+    for add in (
+        option("--fields", metavar="FILE", help="What local MARC fields mean."),
+        option("--columns", metavar="FILE", help="What a table's columns mean, by heading."),
+        option("--tables", is_flag=True, help="Read the tables in folders and archives too."),
+    ):
+        command = add(command)
+    return command
+
+
+def reading_options(command: _Command) -> _Command:
+    options = [
+        option(
+            "--base", metavar="IRI", help="The base for relative IRIs, and for those wemi makes."
+        ),
+        option("--encoding", metavar="E", help="The encoding of files with no byte-order mark."),
+        option("--skip-invalid", is_flag=True, help="Take what is good and set the rest aside."),
+        option("--rejects", metavar="FILE", help="Where that goes.  [default: wemi-rejects.txt]"),
+        mapping_options,
+        option(
+            "--context",
+            "contexts",
+            multiple=True,
+            metavar="URL=FILE",
+            callback=lambda _, __, given: dict(pairs(given, "--context", last_sign=True)),
+            help="A local copy of a JSON-LD context.",
+        ),
+        option(
+            "--max-expansion",
+            type=click.IntRange(1),
+            default=200,
+            show_default=True,
+            metavar="N",
+            help="How many times its size a compressed file may grow.",
+        ),
+    ]
+    for add in reversed(options):
+        command = add(command)
+    return command
+
+
 def limits(command: _Command) -> _Command:
     """The server's limits, which are off here unless they are given."""
     for name, kind in (("query_memory", click.IntRange(1)), ("query_timeout", _SECONDS)):

@@ -6,17 +6,26 @@ from typing import Any
 import click
 
 from wemi.bundled_files import DATA
-from wemi.cli.options import ALL_SETTINGS, open_catalogue, option, resolve, settings
+from wemi.cli.options import (
+    ALL_SETTINGS,
+    mapping_options,
+    open_catalogue,
+    option,
+    resolve,
+    settings,
+)
 
 
 @click.command()
 @click.argument("paths", nargs=-1, metavar="[PATH]...")
 @option("--demo", is_flag=True, help="Serve the examples, from a store of their own.")
+@mapping_options
 @settings(*ALL_SETTINGS)
 def serve(paths: tuple[str, ...], demo: bool, **values: Any) -> None:
     """Serve the SPARQL endpoint and the pages, after loading any paths given."""
     from wemi.server import launch
 
+    mappings = {name: values.pop(name) for name in ("tables", "columns", "fields")}
     chosen = resolve(values)
     if demo:
         if paths:
@@ -32,7 +41,7 @@ def serve(paths: tuple[str, ...], demo: bool, **values: Any) -> None:
     with open_catalogue(chosen) as catalogue:
         if chosen.profile or chosen.shapes:
             catalogue.shapes()
-        report = catalogue.load(*paths) if paths else None
+        report = catalogue.load(*paths, **mappings) if paths else None
         if demo:
             wanted = catalogue.load(DATA / "examples").graphs
             others = [g.iri for g in catalogue.graphs() if not g.built_in and g.iri not in wanted]

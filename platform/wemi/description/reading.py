@@ -92,7 +92,8 @@ class Reader:
         if contributors := agents.distinct(credits[agents.CONTRIBUTOR]):
             creators = {agent.node for agent in found.creators}
             found.contributors = [agent for agent in contributors if agent.node not in creators]
-        found.publishers = [a for a in agents.distinct(credits[agents.PUBLISHER]) if a.name]
+        publishers = [a for a in agents.distinct(credits[agents.PUBLISHER]) if a.name]
+        found.publishers = [a for a in publishers if not _is_imprint_of(a, publishers)]
         holders = map(_named_by_code, agents.distinct(credits[agents.HOLDER]))
         found.holders = [holder for holder in holders if holder.name]
 
@@ -191,6 +192,12 @@ class Reader:
                 address = value[1:-1] if is_node(value) else text.literal(value)[0].strip()
                 if re.fullmatch(r"https?://\S+", address, re.I):
                     yield address
+
+
+def _is_imprint_of(publisher: Agent, all_named: list[Agent]) -> bool:
+    """Some records give `Lyon : Chronique sociale, 1993` beside the publisher's name."""
+    rest = publisher.name.partition(" : ")[2]
+    return bool(rest) and any(rest.startswith(other.name) for other in all_named[:_MOST_VALUES])
 
 
 def _named_by_code(holder: Agent) -> Agent:

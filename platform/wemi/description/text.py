@@ -7,19 +7,10 @@ from urllib.parse import unquote
 
 from wemi import ntriples
 from wemi.description.record import Title
+from wemi.isbd import leading_article, unpunctuated, without_sorting_marks
 
 _LONGEST = 1000
-# MARC 21 brackets an article with control characters, and German catalogues with << >> or ¬ ¬.
-_NON_SORTING = re.compile(
-    "[\x88\x98]([^\x89\x9c]*)[\x89\x9c]|<<(?=\\S)([^<>]{1,20})>>|¬(?=\\w)([^¬]{1,12})¬"
-)
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x84\x86-\x9f]")
-# An ellipsis, an initial or an abbreviation keeps its full stop.
-_KEEPS_STOP = re.compile(
-    r"(\.\.|(^|[\s.-])[^\W\d_][\u0300-\u036f]?|\.[^\W\d_]{1,2}"
-    r"|\b(?i:aufl|ausg|bros|co|corp|dept|dr|[eé]ds?|etc|impr|inc|jr|ltd|mrs?|posth|pub|rev|sr|st)"
-    r")\.$"
-)
 _ISO_DATE = re.compile(r"(-?\d{4})(-\d\d(-\d\d)?)?(T\d.*|Z|[+-]\d\d:\d\d)?")
 _YEAR = re.compile(r"(?<!\d)(?:1\d{3}|20\d\d|0[1-9]\d\d)(?=(?:[01]\d[0-3]\d)?(?!\d))")
 _CORRECTED_YEAR = re.compile(r"\d\S* ?\[(?:i\. ?e\.,? ?)?(1\d{3}|20\d\d)(?!\d)")
@@ -50,22 +41,10 @@ def tidy(text: str) -> str:
     return " ".join(text[:_LONGEST].split())
 
 
-def unpunctuated(text: str) -> str:
-    """Without the ISBD mark that leads to the next part of a record."""
-    if not text or text[-1].isalnum() or text.startswith(("http://", "https://")):
-        return text
-    bare = text.rstrip(" /:;=,")
-    if bare.endswith(".") and not _KEEPS_STOP.search(bare[-12:]):
-        bare = bare[:-1].rstrip(" /:;=,")
-    return bare or text
-
-
 def title(text: str, language: str = "") -> Title:
     skipped = 0
     if "<<" in text or "¬" in text or not text.isprintable():
-        if leading := _NON_SORTING.match(text.lstrip()):
-            skipped = len(tidy(leading[leading.lastindex or 0]))
-        text = _NON_SORTING.sub(lambda found: found[found.lastindex or 0], text)
+        skipped, text = len(tidy(leading_article(text))), without_sorting_marks(text)
     text = unpunctuated(tidy(text))
     return Title(text, language, skipped if skipped < len(text) else 0)
 

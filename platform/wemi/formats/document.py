@@ -14,6 +14,7 @@ from wemi.formats.faults import Fault
 from wemi.formats.inputs import Place
 
 HEAD_BYTES = 1 << 16
+_PIECE_BYTES = 1 << 20
 _LONGEST_LINE_SHOWN = 1 << 20
 
 # UTF-32 comes first: its little-endian mark starts with UTF-16's.
@@ -50,20 +51,26 @@ class Document:
         self.place, self.name = place, place.name
         self.digest = ""
         self.size = 0
+        self._scratch = scratch
         folder = str(scratch) if scratch else None
         self._file = tempfile.SpooledTemporaryFile(4 << 20, dir=folder)  # noqa: SIM115
 
     def close(self) -> None:
         self._file.close()
 
-    def fill(self, head: bytes, rest: IO[bytes], encoding: str) -> None:
-        decoder, digest = codecs.getincrementaldecoder(encoding)(), hashlib.sha256()
+    def another(self) -> "Document":
+        """An empty one, for a part of this."""
+        return Document(self.place, self._scratch)
+
+    def fill(self, head: bytes, rest: IO[bytes], encoding: str | None) -> None:
+        """Without an encoding it keeps the bytes as they are, and has no `lines`."""
+        decoder, digest = codecs.getincrementaldecoder(encoding or "ascii")(), hashlib.sha256()
         data = head
         while True:
             try:
-                text = decoder.decode(data, final=not data).encode()
+                text = decoder.decode(data, final=not data).encode() if encoding else data
             except UnicodeDecodeError as error:
-                raise self._undecodable(error, encoding) from None
+                raise self._undecodable(error, encoding or "") from None
             except UnicodeError as error:
                 raise Fault(self.name, f"is not {encoding} text: {error}") from None
             self._file.write(text)
@@ -94,6 +101,12 @@ class Document:
     def open(self) -> IO[bytes]:
         self._file.seek(0)
         return self._file
+
+    def pieces(self) -> Iterator[bytes]:
+        """Each call reads from the start, whatever others have read."""
+        for offset in range(0, self.size, _PIECE_BYTES):
+            self._file.seek(offset)
+            yield self._file.read(_PIECE_BYTES)
 
     def lines(self) -> Iterator[str]:
         """The lines with their own line ends, of whichever kind."""

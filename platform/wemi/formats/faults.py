@@ -39,6 +39,10 @@ class Fault(InputError):
         return "\n".join(lines)
 
 
+class NoDataFault(Fault):
+    """A file that is sound, and holds nothing to load. In a folder it is passed over."""
+
+
 def printable(text: str) -> str:
     """Text that cannot steer a terminal."""
     return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text)

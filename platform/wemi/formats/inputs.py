@@ -57,6 +57,7 @@ class Place:
 class Input(NamedTuple):
     place: Place
     stream: IO[bytes]
+    is_workbook: bool = False
 
 
 class PassedOver(NamedTuple):
@@ -148,7 +149,7 @@ def _unpack(
                 _zip_members(place, source, scratch) if is_zip else _tar_members(place, source)
             )
         for member in members:
-            if isinstance(member, Input):
+            if isinstance(member, Input) and not (is_zip and member.place is place):
                 inner = _Checked(member.place, member.stream, meter.produce)
                 yield from _unpack(member.place, inner, meter, scratch, depth + 1)
                 if meter.exceeded:
@@ -166,6 +167,10 @@ def _zip_members(place: Place, stream: IO[bytes], scratch: Path | None) -> Itera
     with tempfile.TemporaryFile(dir=scratch) as copy:
         shutil.copyfileobj(stream, copy)
         with zipfile.ZipFile(copy) as archive:
+            if _is_workbook(archive):
+                copy.seek(0)
+                yield Input(place, copy, is_workbook=True)
+                return
             for entry in archive.infolist():
                 member = _member(place, entry.filename)
                 if entry.is_dir():
@@ -180,6 +185,14 @@ def _zip_members(place: Place, stream: IO[bytes], scratch: Path | None) -> Itera
                     continue
                 with opened:
                     yield Input(member, opened)
+
+
+def _is_workbook(archive: zipfile.ZipFile) -> bool:
+    names = archive.namelist()
+    if "mimetype" in names and "content.xml" in names:
+        with archive.open("mimetype") as kind:
+            return b"opendocument.spreadsheet" in kind.read(100)
+    return "xl/workbook.xml" in names and "[Content_Types].xml" in names
 
 
 class _StrictHeader(tarfile.TarInfo):

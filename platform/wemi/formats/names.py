@@ -22,6 +22,16 @@ TABLE_FORMATS = {
 }
 QUAD_FORMATS = {"nquads", "trig", "jsonld"}
 
+MARC_FORMATS = ("marc", "marcxml", "mrk", "marcjson")
+SPREADSHEET_FORMATS = ("table", "workbook")
+_OTHER_INPUTS = {
+    **dict.fromkeys(("akn", "akomantoso"), "akn"),
+    **{name: name for name in (*MARC_FORMATS, *SPREADSHEET_FORMATS)},
+    **dict.fromkeys(("mrc", "marc21", "iso2709"), "marc"),
+    **dict.fromkeys(("csv", "tsv"), "table"),
+    **dict.fromkeys(("xlsx", "ods"), "workbook"),
+}
+
 # The extensions that promise RDF. Others, such as .xml and .json, may hold anything.
 EXTENSIONS = {
     "ttl": "turtle",
@@ -43,6 +53,12 @@ RDF_MEDIA_TYPES = {
     "trig": ["application/trig"],
     "n3": ["text/n3", "text/rdf+n3"],
 }
+# What may be sent beside RDF. The content tells which format it is.
+RECORD_MEDIA_TYPES = (
+    *("application/marc", "application/marcxml+xml", "application/marc+json"),
+    *("text/csv", "text/tab-separated-values", "application/vnd.oasis.opendocument.spreadsheet"),
+    "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+)
 TABLE_MEDIA_TYPES = {
     "json": ["application/sparql-results+json", "application/json"],
     "xml": ["application/sparql-results+xml", "application/xml", "text/xml"],
@@ -66,4 +82,10 @@ def rdf_format(name: str) -> str:
 
 
 def input_format(name: str) -> str:
-    return "akn" if canonical(name) in ("akn", "akomantoso") else rdf_format(name)
+    if found := _OTHER_INPUTS.get(canonical(name)):
+        return found
+    try:
+        return rdf_format(name)
+    except InputError:
+        known = ", ".join([*RDF_FORMATS, "akn, marc, marcxml, mrk, marcjson, csv, tsv, xlsx, ods"])
+        raise InputError(f"{name!r} is not a format that loads. Choose from {known}.") from None

@@ -70,6 +70,15 @@ def write_graph(statements: Iterable[Any], format: str, sink: Sink) -> None:
         raise FormatError(f"JSON-LD cannot hold this data ({error}). Ask for Turtle.") from None
 
 
+def write_texts(texts: Iterable[str], format: str, sink: Sink) -> None:
+    """For pieces of N-Triples or N-Quads text."""
+    if format in ("ntriples", "nquads"):
+        for text in texts:
+            sink.write(text.encode())
+    else:
+        write_graph(chain.from_iterable(map(ntriples.quads, texts)), format, sink)
+
+
 def cell_text(term: Any) -> str:
     if isinstance(term, ox.NamedNode | ox.Literal):
         return term.value

@@ -9,7 +9,9 @@ from typing import Any
 import pyoxigraph as ox
 
 from wemi.formats.document import Document
+from wemi.formats.entries.meanings import OwnTable
 from wemi.formats.faults import Fault
+from wemi.formats.inputs import MAX_EXPANSION
 
 MAX_NESTING = 100
 IRI_ADVICE = "Mend the IRI: a space, for one, is written %20."
@@ -25,6 +27,15 @@ class Job:
     contexts: Mapping[str, Path] = field(default_factory=dict)
     # An IRI for the file itself. It is the base too, unless the user gave one.
     file: str = ""
+    # The rest is for MARC and tables. `notes` gathers what the load will say of the reading.
+    encoding: str | None = None
+    fields: OwnTable | None = None
+    columns: OwnTable | None = None
+    max_expansion: int = MAX_EXPANSION
+    notes: list[str] = field(default_factory=list)
+
+    def note(self, text: str) -> None:
+        self.notes.append(text)
 
     def report(self, fault: Fault) -> None:
         if self.reject is None:

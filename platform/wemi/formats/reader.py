@@ -9,18 +9,22 @@ from contextlib import closing
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 import pyoxigraph as ox
 
 from wemi import ntriples
 from wemi.errors import InputError, StoreError
-from wemi.formats import akoma_ntoso, jsonld, rdfxml, salvage, sniffing, turtle
-from wemi.formats.document import HEAD_BYTES, Document, check_encoding, detect_encoding
-from wemi.formats.faults import Fault
+from wemi.formats import akoma_ntoso, jsonld, rdfxml, salvage, turtle
+from wemi.formats.document import HEAD_BYTES, Document, check_encoding
+from wemi.formats.entries.meanings import OwnTable
+from wemi.formats.faults import Fault, NoDataFault
 from wemi.formats.inputs import MAX_EXPANSION, Found, Input, PassedOver, find_inputs
-from wemi.formats.names import QUAD_FORMATS, input_format
+from wemi.formats.marc import character_sets
+from wemi.formats.names import MARC_FORMATS, QUAD_FORMATS, SPREADSHEET_FORMATS, input_format
 from wemi.formats.parsing import Job
+from wemi.formats.recognising import recognise
 from wemi.progress import Progress, counted, silent
 from wemi.store.incoming_triples import Spool, Statements
 
@@ -29,6 +33,7 @@ _PARSERS: dict[str, Callable[[Job], Iterator[ox.Quad]]] = {
     "jsonld": jsonld.parse,
     "akn": akoma_ntoso.parse,
 }
+_CONVERTED = (*MARC_FORMATS, *SPREADSHEET_FORMATS)
 _TERM = re.compile(r'"(?:[^"\\]|\\.)*+"|<[^<>\s]*>|(_:\S+)')
 _FAULTS_SHOWN = 200
 
@@ -46,6 +51,10 @@ class ReadOptions:
     salt: str = ""
     # Whether the user could have asked for `skip_invalid`.
     can_skip: bool = False
+    # Whether tables in folders and archives are read. Giving `columns` asks for that too.
+    tables: bool = False
+    columns: OwnTable | None = None
+    fields: OwnTable | None = None
 
 
 @dataclass
@@ -78,11 +87,13 @@ class Reader:
         self._graph = options.graph and ntriples.resource(options.graph)
         if options.base and ntriples.resource(options.base)[0] != "<":
             raise InputError(f"{options.base!r} is not an absolute IRI.")
-        if options.encoding:
+        if options.encoding and not character_sets.called(options.encoding):
             check_encoding(options.encoding)
         self.parts: list[Part] = []
         self.passed_over: list[PassedOver] = []
         self.rejects: list[Fault] = []
+        # For each file of MARC or tables, its name and how it was read.
+        self.notes: list[tuple[str, list[str]]] = []
         # The origins of which some whole document could not be read.
         self.incomplete: set[str] = set()
         self.origins: set[str] = set()
@@ -135,30 +146,27 @@ class Reader:
             self.incomplete.add(origin_of(found.place.path, self._graph))
 
     def _read_input(self, found: Input) -> None:
-        place, stream = found
-        head = stream.read(HEAD_BYTES)
-        encoding = detect_encoding(head, self.options.encoding)
-        try:
-            check_encoding(encoding)
-        except InputError as error:
-            raise Fault(place.name, str(error), "Name the right one with --encoding.", 1) from None
-        start = head.decode(encoding, "replace")
-        formats = sniffing.candidates(start, place.extension)
-        if not formats and not place.named:
-            self.passed_over.append(PassedOver(place.name, "not RDF"))
+        place, options = found.place, self.options
+        head = found.stream.read(HEAD_BYTES)
+        wants_tables = options.tables or options.columns is not None
+        known = recognise(
+            found, head, options.format, options.encoding, wants_tables, options.columns
+        )
+        if isinstance(known, PassedOver):
+            self.passed_over.append(known)
             return
-        if "\0" in start[:16] or start.startswith(("%PDF", "PK\3\4", "(\ufffd/\ufffd")):
-            advice = "wemi reads RDF text, plain or in gz, bz2, xz, zip and tar."
-            raise Fault(place.name, "is a binary file, not RDF", advice)
-        if self.options.format:
-            formats = [input_format(self.options.format)]
-        formats = formats or sniffing.last_resort(start)
+        formats = known.formats
         with closing(Document(place, self.scratch)) as document:
-            document.fill(head, stream, encoding)
+            document.fill(head, found.stream, known.encoding)
             if formats == ["html"]:
                 cause = "is an HTML page, not RDF: perhaps an error page that a download saved"
                 raise document.fault(cause, "Download the data again.", 1)
-            self._read_document(document, formats)
+            try:
+                self._read_document(document, formats)
+            except NoDataFault as fault:
+                if place.named:
+                    raise
+                self.passed_over.append(PassedOver(place.name, fault.cause))
 
     def _read_document(self, document: Document, formats: list[str]) -> None:
         place, graph = document.place, (self._graph or "").encode()
@@ -170,10 +178,15 @@ class Reader:
         self._seen.add(identity)
         key = _digest(origin.encode(), place.member.encode()) if place.member else origin
         name = quote(place.label.rpartition("/")[2], safe="@")
-        base = self.options.base or f"wemi://{key}/{name}"
+        file, options = f"wemi://{key}/{name}", self.options
         blank_key = _digest(key.encode(), content, self.options.salt.encode())
-        job = Job(document, base, None, self.options.contexts, f"wemi://{key}/{name}")
+        job = Job(document, options.base or file, None, options.contexts, file, options.encoding)
+        job = replace(
+            job, fields=options.fields, columns=options.columns, max_expansion=options.max_expansion
+        )
         graphs = self._first_reading(job, formats, blank_key)
+        if job.notes:
+            self.notes.append((place.label, job.notes))
         self.documents += 1
         self.origins.add(origin)
         if not graphs:
@@ -191,31 +204,35 @@ class Reader:
         failures = []
         for format in formats:
             try:
-                quads = _PARSERS[format](job) if format in _PARSERS else turtle.parse(job, format)
-                return self._gather(quads, format, job, blank_key)
+                return self._gather(_statements(job, format), format, job, blank_key)
             except Fault as fault:
                 failures.append((fault, format))
         first, format = max(failures, key=lambda failure: failure[0].line or 0)
-        if "over the limit" in first.cause or (format == "n3" and "formula" in first.cause):
+        is_final = "over the limit" in first.cause or isinstance(first, NoDataFault)
+        if is_final or (format == "n3" and "formula" in first.cause):
             raise first
         rejects: list[Fault] = []
         job = replace(job, reject=rejects.append)
-        quads = _PARSERS[format](job) if format in _PARSERS else salvage.parse(job, format)
+        job.notes.clear()
+        quads = _statements(job, format)
         if not self.options.skip_invalid:
             if self.options.can_skip and not (self._can_be_salvaged or self.parts):
                 self._can_be_salvaged = _gives_anything(quads, to_the_end=format in _PARSERS)
             raise first
-        graphs = self._gather(quads, "trig", job, blank_key)
+        graphs = self._gather(quads, format if format in _CONVERTED else "trig", job, blank_key)
         if not graphs:
             raise first
         self.rejects += rejects
         return graphs
 
     def _gather(
-        self, quads: Iterator[ox.Quad], format: str, job: Job, blank_key: str
+        self, quads: Iterator[Any], format: str, job: Job, blank_key: str
     ) -> dict[str | None, Statements]:
         graphs: defaultdict[str | None, Statements] = defaultdict(Statements)
         blanks, count = _BlankNodes(blank_key), self._count
+        for piece in quads if format in _CONVERTED else ():
+            graphs[None].append(piece, self._spool)
+            self.progress(f"Reading {job.document.name}: {count + graphs[None].count:,} triples")
         while batch := list(islice(quads, 10_000)):
             by_graph: dict[str | None, list[ox.Quad]] = {None: batch}
             if format in QUAD_FORMATS:
@@ -232,7 +249,22 @@ class Reader:
         return dict(graphs)
 
 
-def _gives_anything(quads: Iterator[ox.Quad], to_the_end: bool) -> bool:
+def _statements(job: Job, format: str) -> Iterator[Any]:
+    """Quads from a parser, or pieces of N-Triples text from a converter."""
+    if format in MARC_FORMATS:
+        from wemi.formats.marc.converting import convert
+
+        return convert(job, format)
+    if format in SPREADSHEET_FORMATS:
+        from wemi.formats.tables.converting import convert as convert_table
+
+        return convert_table(job, format)
+    if format in _PARSERS:
+        return _PARSERS[format](job)
+    return salvage.parse(job, format) if job.reject else turtle.parse(job, format)
+
+
+def _gives_anything(quads: Iterator[Any], to_the_end: bool) -> bool:
     """XML and JSON that break further on give nothing, whereas lines stand alone."""
     try:
         return sum(1 for _ in islice(quads, None if to_the_end else 1)) > 0

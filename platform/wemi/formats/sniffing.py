@@ -22,6 +22,14 @@ _TURTLE = re.compile(
     rf"|(<[^<>\s]*>|_:\S+|\[\s*\]|\[)\s*(<[^<>\s]*[:/#][^<>\s]*>|<[\w.-]+>\s*[<\"\[]|a\s+<)",
     re.I,
 )
+_MARC_EXTENSIONS = ("mrc", "marc", "mrc8", "iso", "iso2709", "dat")
+_ISO_2709 = re.compile(r"[^\x1e\x1f]{12,40}?(\w{3}\d{9}[\r\n]*){2}|\d{5}.{19}\d{12}\x1e", re.A)
+_MNEMONIC = re.compile(r"=(LDR|00\d)[ \t]")
+_ROOT = re.compile(
+    r"(?:<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\])?\s*>|\s)*+<(?:[\w.-]+:)?([\w.-]+)", re.S
+)
+_MARCXML = re.compile(r"(<|&lt;)([\w.-]+:)?(controlfield|datafield)\s[^<>]*?\btag\s*=")
+_MARC_JSON = re.compile(r""""fields"\s*:\s*\[\s*\{\s*"(\d{3}|LDR|FMT)"\s*:""")
 
 
 def candidates(head: str, extension: str) -> list[str]:
@@ -44,6 +52,23 @@ def candidates(head: str, extension: str) -> list[str]:
     if re.match(rf"{_TRIPLE}\.", body):
         return ["trig", "nquads"]
     return ["turtle", "trig", "n3"] if promised or _TURTLE.match(body) else []
+
+
+def marc_form(head: str, extension: str) -> str | None:
+    start = head.lstrip()
+    if "\x1e" in start and (
+        _ISO_2709.match(start) or (extension in _MARC_EXTENSIONS and "\x1f" in start)
+    ):
+        return "marc"
+    if _MNEMONIC.match(start):
+        return "mrk"
+    if start.startswith("<") and not is_html(start):
+        root = _ROOT.match(start)
+        is_other = not root or root[1] in ("RDF", "akomaNtoso")
+        return "marcxml" if not is_other and _MARCXML.search(start) else None
+    if start.startswith(("{", "[")) and '"@context"' not in start:
+        return "marcjson" if _MARC_JSON.search(start) else None
+    return None
 
 
 def last_resort(head: str) -> list[str]:

@@ -1,11 +1,8 @@
 """The cells of CSV, TSV and xlsx files, spelled so that the same table compares equal in each."""
 
 import csv
-import io
 import re
 import unicodedata
-import warnings
-import zipfile
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime, time
 from decimal import Decimal
@@ -14,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from wemi.formats.document import Document
-from wemi.formats.faults import Fault
-from wemi.formats.inputs import FREE_EXPANSION_BYTES, MAX_EXPANSION
+from wemi.formats.inputs import MAX_EXPANSION
+from wemi.formats.tables import workbooks
 
 Row = tuple[str, ...]
 
@@ -50,35 +47,10 @@ def _delimiter(head: list[str], extension: str) -> str:
 
 
 def workbook_sheets(path: Path, name: str) -> Iterator[Iterator[Row]]:
-    import openpyxl
-
-    try:
-        data = path.read_bytes()
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            size = sum(entry.file_size for entry in archive.infolist())
-        if size > max(FREE_EXPANSION_BYTES, MAX_EXPANSION * len(data)):
-            raise Fault(name, f"unpacks to more than the limit of {MAX_EXPANSION} times its size")
-        with warnings.catch_warnings(action="ignore"):
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only)
-                for only in (True, False)
-            )
-        for sheet, written in zip(values.worksheets, formulas.worksheets, strict=True):
-            yield iter(list(_tidied(_computed(sheet, written, name))))
-    except (zipfile.BadZipFile, KeyError, ValueError, SyntaxError, OSError, TypeError) as error:
-        raise Fault(name, f"is not a readable xlsx workbook: {error}") from None
-
-
-def _computed(sheet: Any, written: Any, name: str) -> Iterator[Iterable[Any]]:
-    # The size that a sheet declares is often wrong, and the library would stop at it.
-    sheet.reset_dimensions()
-    written.reset_dimensions()
-    for values, cells in zip(sheet.iter_rows(), written.iter_rows(), strict=True):
-        for value, cell in zip(values, cells, strict=True):
-            if cell.data_type == "f" and value.value is None and value.data_type != "str":
-                cause = f"the formula in {sheet.title}!{cell.coordinate} has no stored result"
-                raise Fault(name, cause, "Open the workbook in a spreadsheet and save it.")
-        yield (value.value for value in values)
+    with path.open("rb") as file:
+        workbooks.opened(file, name, MAX_EXPANSION)
+        for _, rows in workbooks.xlsx_sheets(file, name):
+            yield iter(list(_tidied((cell.value for cell in row) for row in rows)))
 
 
 def _tidied(rows: Iterable[Iterable[Any]]) -> Iterator[Row]:

@@ -31,6 +31,7 @@ _RULES = {
     "loose-link": (_own("looseLink"), None),
     "piece": (_own("piece"), None),
     "shelfmark": (_own("shelfmarkPart"), None),
+    "holding": (_own("holdingOf"), None),
 }
 # A rule reads what these lead to from its focus, in at most so many steps.
 _STEPS = tuple(
@@ -73,13 +74,21 @@ def _near(state: State, touched: Collection[Triple]) -> set[str] | None:
     if any(p in _KNOWLEDGE for _, p, _ in touched):
         return None
     steps = [p for p in _STEPS if state.manifest.properties[p]]
-    reached = frontier = {s for s, _, _ in touched}
+    reached = frontier = {s for s, _, _ in touched} | set(_holdings_of(state, touched))
     for _ in range(_FARTHEST):
         if len(reached) > _MOST_ASKED_SINGLY:
             return None
         frontier = set(_leading_to(state, frontier, steps)) - reached
         reached |= frontier
     return reached
+
+
+def _holdings_of(state: State, touched: Collection[Triple]) -> Iterator[str]:
+    """No link leads from a holding to its edition. They only share a number."""
+    holding_of, number, source = map(_own, ("holdingOf", "controlNumber", "controlNumberSource"))
+    for s, p, o in touched if state.manifest.properties[holding_of] else ():
+        for value in [o] if p == number else state.data.values(s, number) if p == source else ():
+            yield from _leading_to(state, [value], [holding_of])
 
 
 def _leading_to(state: State, nodes: Iterable[str], steps: list[str]) -> Iterator[str]:

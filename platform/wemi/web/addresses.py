@@ -6,6 +6,8 @@ from urllib.parse import quote, quote_plus, urlencode, urlsplit
 
 from flask import request
 
+_LONGEST_ENDING = 32
+
 
 def raw_path() -> str:
     """The path below the site's root as it was sent. To the store, %2F and / differ."""
@@ -41,3 +43,11 @@ def _escaped(name: str) -> str:
 def query_page(name: str, /, **arguments: Any) -> str:
     given = urlencode(arguments, doseq=True, safe="/:")
     return f"{request.script_root}/queries/{quote(name)}{'?' * bool(given)}{given}"
+
+
+def brief(address: str) -> str:
+    """A web address by its host and its ending, which tell one online copy from another."""
+    host, *path = address.partition("://")[2].partition("?")[0].rstrip("/").split("/")
+    ending = "/…" * (len(path) > 1) + "/" + path[-1] if path else ""
+    host = host.rpartition("@")[2].removeprefix("www.")
+    return host + (ending if len(ending) < _LONGEST_ENDING else "")

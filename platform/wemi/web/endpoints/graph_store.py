@@ -12,7 +12,8 @@ from werkzeug.exceptions import RequestEntityTooLarge
 from wemi import ntriples
 from wemi.catalogue import jobs
 from wemi.catalogue.preconditions import ANY, Precondition
-from wemi.formats.names import RDF_MEDIA_TYPES
+from wemi.formats.faults import printable
+from wemi.formats.names import RDF_MEDIA_TYPES, RECORD_MEDIA_TYPES
 from wemi.middleware.cache import snapshot_of
 from wemi.store.ledger import DEFAULT_SOURCE
 from wemi.web import access, addresses, answers, arguments, negotiation
@@ -22,7 +23,10 @@ blueprint = Blueprint("graph_store", __name__)
 
 _METHODS = ["GET", "PUT", "POST", "DELETE"]
 # These say nothing of the format, so the content decides.
-_VAGUE = {"", "text/plain", "application/octet-stream", "application/gzip", "application/x-gzip"}
+_VAGUE = {
+    *("", "text/plain", "application/octet-stream", *RECORD_MEDIA_TYPES),
+    *("application/gzip", "application/x-gzip", "application/zip", "application/x-tar"),
+}
 
 
 @blueprint.route("/store", methods=_METHODS, strict_slashes=False)
@@ -49,10 +53,12 @@ def graph(name: str | None = None) -> Response:
             base=base,
             replace=request.method == "PUT",
             given=_precondition(),
+            tables="tables" in request.args,
         )
+    notes = "".join(f"{printable(note)}\n" for note in facts["notes"])
     if facts["created"] and target != DEFAULT_SOURCE:
-        return Response(status=201, headers={"Location": ntriples.plain(target)})
-    return Response(status=204)
+        return Response(notes, 201, {"Location": ntriples.plain(target)}, mimetype="text/plain")
+    return Response(notes, mimetype="text/plain") if notes else Response(status=204)
 
 
 def _read(graph: str) -> Response:
@@ -106,7 +112,8 @@ def _save(
     known = (format for format, types in RDF_MEDIA_TYPES.items() if media_type in types)
     format = None if media_type in _VAGUE else next(known, "")
     if format == "":
-        abort(415, f"{media_type} is not an RDF format. Give a Content-Type such as text/turtle.")
+        advice = "Give a Content-Type such as text/turtle, application/marc or text/csv."
+        abort(415, f"{media_type} is not a format that loads. {advice}")
     file = files.enter_context(tempfile.NamedTemporaryFile(prefix="wemi-upload-"))  # noqa: SIM115
     megabytes = site().settings.upload_size
     try:

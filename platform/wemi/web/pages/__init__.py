@@ -39,7 +39,7 @@ def register(app: Flask, settings: Settings) -> None:
     jinja.loader = ChoiceLoader([FileSystemLoader(folders), originals])
     jinja.trim_blocks = jinja.lstrip_blocks = True
     jinja.filters.update(shorten=shorten, counted=counted, plain=plain, number="{:,}".format)
-    jinja.filters.update(language_names=language_names)
+    jinja.filters.update(language_names=language_names, brief_address=addresses.brief)
     jinja.tests.update(
         literal=lambda term: isinstance(term, ox.Literal),
         node=lambda term: isinstance(term, Node),

@@ -1,0 +1,174 @@
+# What the fields of MARC 21 mean. docs/marc.md says how to read this table and how to extend it.
+
+LDR: {fallback: yes, content type: {from: 6, prefix: "leader ", known: yes}}
+"007": {fallback: yes, format: {from: 0-1, known: yes}}
+"008":
+  language: 35-37
+  date: {from: 7-10, pattern: '((?!0000|9999)\d{4})', fallback: yes}
+
+"010": {lccn: a}
+"020": {isbn: a, invalid isbn: z}
+"022": {issn: a}
+"024":
+  - {when: {$2: "^doi"}, doi: a}
+  - {identifier: a}
+"028": {identifier: a}
+"035":
+  - {when: {$a: '^\(OCoLC\)'}, oclc: a}
+  - {when: {$a: '^\(.+\)'}, other control number: a}
+  - {}
+"041": {language: [a, d], original language: h}
+"050": {class mark: a b}
+"082": {class mark: a}
+
+"100": &person
+  makes: creator
+  person: a b, c
+  fuller name: q
+  life dates: d
+  role: [4, e]
+  identifier: [1, 0]
+"110": &body {makes: creator, body: a. b, role: [4, e], identifier: [1, 0]}
+"111": &meeting {makes: creator, body: a. e n d c, role: [4, j], identifier: [1, 0]}
+"130": &uniform {uniform title: &work_title "a. k, m, n. p, r", work identifier: [1, 0], music key: r}
+"240": *uniform
+"242": {other title: a. n. p}
+"245": {title: a. k. n. p, subtitle: b, responsibility: c, non-sorting: ind2}
+"246":
+  - when:
+      $i: &original "origin|oryg|\\borig\\b|alkute|alkuper|translation of|tradu\\w+ d|übersetzung von|\
+        oversettelse av|översättning av|vert(aling|\\.) van|käännös"
+    original title: a. n. p
+  - {other title: "a : b. n. p"}
+"247": {other title: a. n. p}
+"250": {edition: a b}
+"260": {place: a, publisher: b, date: c}
+"264":
+  - {when: {ind2: "4"}, copyright date: c}
+  - {when: {ind2: "1 "}, place: a, publisher: b, date: c}
+  - {fallback: yes, date: c}
+"300": {extent: "a : b ; c + e"}
+"336": {content type: {from: b|0|a}}
+"338": {format: {from: b|0|a}}
+"380": {genre: a}
+"383": {music number: [a, b, c]}
+"384": {music key: a}
+"440": {series: a. n. p ; v}
+"490": {series: a ; v}
+
+"500":
+  note: a
+  original title: &translation_note
+    from: a
+    pattern: "^(?:(?:an? )?(?:\\w+ )?(?:translation|translated|trans\\.) (?:of|from(?= ?:))|\
+      original ?tit(?:le|el|tel)\\w*|orig\\.?[ :s]*tit\\w*\\.?|t[ií]t(?:\\.|ulo|olo|re) orig\\w*\\.?|\
+      tyt\\. oryg\\.|alkuteos|einheitssacht\\w*\\.?|trad(?:\\.|ucción|uction|uzione|ução|uit) d[ei]|\
+      übers(?:\\.|etzung) von|vert(?:\\.|aling) van|oversettelse av|översättning av)\
+      (?: ?: ?| (?=[A-Z]))(.+?)(?: / .*|\\.? -.*)?$"
+"501": {note: a}
+"502": {note: a}
+"504": {note: a}
+"505": {contents: "a g t / r"}
+"508": {note: a}
+"511": {note: a}
+"518": {note: a o d p}
+"520": {summary: a b}
+"533": {note: a b c d}
+"534":
+  - {when: {$p: *original}, original title: t, note: p a t c}
+  - {note: p a t c}
+"546": {note: a, original title: *translation_note}
+
+"600": &name_subject {subject: "a b, c q, d. t. n. p -- v -- x -- y -- z"}
+"610": *name_subject
+"611": *name_subject
+"630": &subject {subject: "a. n. p -- v -- x -- y -- z"}
+"650": *subject
+"651": *subject
+"653": {subject: a}
+"655": {genre: a}
+
+"700":
+  - <<: *person
+    when: {ind2: "2", $t: .}
+    makes: contained work
+    identifier: []
+    uniform title: &title_after_name "t. k, m, n. p, r"
+    work identifier: [1, 0]
+    language: l
+  - &translated {when: {$t: ., $i: *original}, original title: *title_after_name}
+  - &related {when: {$t: .}, related work: "a. t. n. p"}
+  - {<<: *person, makes: contributor}
+"710":
+  - &body_and_work
+    when: {ind2: "2", $t: .}
+    makes: contained work
+    body: a. b
+    uniform title: *title_after_name
+    work identifier: [1, 0]
+    language: l
+  - *translated
+  - *related
+  - {<<: *body, makes: contributor}
+"711": [*body_and_work, *translated, *related, {<<: *meeting, makes: contributor}]
+"720": {makes: contributor, person: a, role: [4, e]}
+"730":
+  - {when: {ind2: "2"}, makes: contained work, uniform title: *work_title, work identifier: [1, 0], language: l}
+  - {when: {$i: *original}, original title: *work_title}
+  - {related work: *work_title}
+"740":
+  - {when: {ind2: "2"}, makes: contained title, title: a. n. p}
+  - {other title: a. n. p}
+"758":
+  - when: {$4: "(hasWork|instanceOf|workManifested|P30135|P30139|P20231|expressionOf)(\\.en)?$"}
+    <<: &named_work {makes: work link, uniform title: a, work identifier: [1, 0]}
+  - {when: {$i: "^(has )?(work|expression)( manifested| expressed)?\\W*$|instance of"}, <<: *named_work}
+  - {unless: {$4: ., $i: .}, <<: *named_work}
+"765": {original title: s|t}
+"773": {published in: "a. t, g"}
+"774": {when: {$t: .}, makes: contained work, person: a, uniform title: t}
+"800": &series {fallback: yes, series: t. n. p ; v}
+"810": *series
+"830": {fallback: yes, series: a. n. p ; v}
+
+"852":
+  makes: copy
+  holder: a
+  location: b, c
+  shelfmark: k h i j l m
+  barcode: p
+  copy number: t
+  copy note: [3, z]
+  link: 8|0
+"876": {makes: piece, barcode: p, copy number: t, copy note: [3, z], link: 8|0}
+
+# An address is a copy only where it leads to the resource itself.
+"856":
+  - when:
+      $3zy: "table of contents|^contents|\\btoc\\b|sample|excerpt|descripti|biograph|review|summary|\
+        abstract|\\bcover\\b|thumbnail|finding aid|holdings|inhalt|klappentext|rezension|leseprobe|\
+        omslag|innh[oa]ld|beskriv|kansikuva|couverture|sommaire|cubierta|sumario|copertina"
+    see also: u
+  - {when: {$q: ^image/}, see also: u}
+  - {when: {$u: '\.(jpe?g|png|gif)$'}, unless: {ind2: "0"}, see also: u}
+  - &online_copy {when: {ind2: "0", $u: .}, makes: copy, address: u, copy note: [3, z]}
+  - {<<: *online_copy, when: {ind2: "1", $u: .}, unless: {$3: .}}
+  - <<: *online_copy
+    when:
+      ind2: "1 8"
+      $u: .
+      $3zy: "full.?te[xk]s?t|volltext|texte intégral|texto completo|digiti[sz]|digital|online|\
+        electronic|e-?book|\\bcopy\\b|^(v|vol|bd|t)\\b"
+  - {see also: u}
+
+# Koha's. Other systems put anything here, so the field has to look like one of its own.
+"952":
+  when: {ind1: " ", ind2: " ", $ab: ., $opy: .}
+  makes: copy
+  holder: a|b
+  location: c
+  shelfmark: o
+  barcode: p
+  copy number: t
+  copy note: [3, h, z]
+  address: u

@@ -1,0 +1,92 @@
+"""The tables in data/records, and those that users add to them."""
+
+import difflib
+from collections.abc import Iterable, Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import yaml
+
+from wemi import ntriples
+from wemi.bundled_files import DATA, prefixes, term
+from wemi.errors import InputError
+from wemi.formats.document import detect_encoding
+
+LEVELS = ("work", "expression", "manifestation", "item")
+WORK, EXPRESSION, MANIFESTATION, ITEM = range(len(LEVELS))
+
+
+class Meaning(NamedTuple):
+    level: int
+    # In N-Triples form. Empty for a meaning that steers the reading, and is not stored as it is.
+    predicate: str
+    kind: str = "text"
+
+
+class OwnTable(NamedTuple):
+    name: str
+    entries: Mapping[str, Any]
+
+    @classmethod
+    def read(cls, path: str | Path) -> "OwnTable":
+        try:
+            data = Path(path).read_bytes()
+            entries = _parsed(data.decode(detect_encoding(data, None)))
+        except OSError as error:
+            raise InputError(f"{path} cannot be read: {error.strerror}") from None
+        except (yaml.YAMLError, UnicodeError, RecursionError) as error:
+            raise InputError(f"{path} is not YAML in UTF-8: {error}") from None
+        if not isinstance(entries, dict):
+            raise InputError(f"{path} must hold lines of `name: meaning`.")
+        return cls(str(path), entries)
+
+
+def _parsed(text: str) -> Any:
+    # The base loader keeps every value as text, so `no` and `008` stay what was written.
+    return yaml.load(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
+
+
+@cache
+def built_in(name: str) -> dict[str, Any]:
+    table: dict[str, Any] = _parsed((DATA / "records" / f"{name}.yaml").read_text(encoding="utf-8"))
+    return table
+
+
+@cache
+def meanings() -> dict[str, Meaning]:
+    found = {}
+    for level, entries in built_in("meanings").items():
+        for name, entry in entries.items():
+            predicate, *kind = entry if isinstance(entry, list) else [entry]
+            found[name] = Meaning(LEVELS.index(level), str(term(predicate)), *kind)
+    return found
+
+
+@cache
+def terms(meaning: str) -> dict[str, str]:
+    """The word that is stored for each spelling, which is in lower case."""
+    entries = built_in("terms").get(meaning, {})
+    return {each.casefold(): word for word, others in entries.items() for each in (word, *others)}
+
+
+def predicate_called(name: str) -> str:
+    """For a full IRI, or a name with a known prefix."""
+    prefix, _, local = name.partition(":")
+    if prefix in prefixes():
+        return ntriples.resource(prefixes()[prefix] + local)
+    if not local.startswith("//") and prefix != "urn":
+        raise InputError(f"{name!r} is neither a full IRI nor a name with a known prefix.")
+    return ntriples.resource(name)
+
+
+def level_called(name: Any) -> int:
+    if str(name).lower() not in LEVELS:
+        raise InputError(f"{name!r} is not a level. Choose from {', '.join(LEVELS)}.")
+    return LEVELS.index(name.lower())
+
+
+def unknown_meaning(name: str, known: Iterable[str]) -> InputError:
+    close = difflib.get_close_matches(name, choices := sorted(known), n=1)
+    hint = f"Did you mean {close[0]!r}?" if close else f"Choose from {', '.join(choices)}."
+    return InputError(f"{name!r} is not a meaning. {hint}")

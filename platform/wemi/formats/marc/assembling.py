@@ -1,0 +1,173 @@
+"""From what a record's fields make to its names, copies and works."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from functools import lru_cache
+from urllib.parse import quote
+
+from wemi.formats.entries.entry import Content, Entry, Name, Values, folded, key_of
+from wemi.formats.entries.meanings import terms
+from wemi.formats.entries.stack_writer import as_iri
+from wemi.formats.marc.reading import Group, Reading
+
+_CODED = re.compile(r"\((.+?)\) ?(.+)")
+_MARKS_OF_A_COPY = ("holder", "location", "shelfmark", "copy number", "address")
+
+
+def entry_of(key: str, agency: str, reading: Reading) -> Entry:
+    values, made = reading.values, _by_kind(reading.groups)
+    names = _names([g for g in reading.groups if g.makes in ("creator", "contributor")])
+    own = Content(key, key, values, names, _identifiers(values.get("work identifier", ()), agency))
+    if "original title" in values:
+        values["original title"] = _originals(values["original title"])
+    entry = Entry(key, own, copies_of(key, reading))
+    if made.keys() & {"contained work", "contained title", "work link"}:
+        _add_works(entry, made, agency)
+    if own.work_identifiers:
+        # A system that links only people puts the author's identifier on the title too.
+        people = {identifier for name in names for identifier in name.identifiers}
+        own.work_identifiers = [each for each in own.work_identifiers if each not in people]
+    return entry
+
+
+def _originals(given: list[str]) -> list[str]:
+    """Each once. A semicolon parts the titles of a collection's contents."""
+    found: dict[str, str] = {}
+    for text in given:
+        for title in text.split("; ") if "; " in text or text[0] == ":" else [text]:
+            found.setdefault(folded(title), title if title is text else title.strip(" :"))
+    return list(filter(None, found.values()))
+
+
+def _by_kind(groups: list[Group]) -> dict[str, list[Values]]:
+    made: dict[str, list[Values]] = {}
+    for group in groups:
+        made.setdefault(group.makes, []).append(group.values)
+    return made
+
+
+def _identifiers(texts: Iterable[str], agency: str) -> list[str]:
+    return [found for text in texts if (found := _identifier(text, agency))]
+
+
+@lru_cache(maxsize=4096)
+def _identifier(text: str, agency: str) -> str:
+    """An IRI, or a key. A bare number means something only in the catalogue that gave it."""
+    text = text.removeprefix("(uri)").strip()
+    if as_iri(text):
+        return text.rstrip(".")
+    source, number = found.groups() if (found := _CODED.fullmatch(text)) else (agency, text)
+    return f"{quote(source, safe='')}/{quote(number.rstrip('.'), safe='')}" if source else ""
+
+
+def _names(groups: list[Group]) -> list[Name]:
+    names: dict[object, Name] = {}
+    for group in groups:
+        if name := _name(group.values, group.makes == "creator"):
+            link = (group.tag, group.occurrence) if group.occurrence else len(names)
+            if group.is_twin and link in names:
+                names[link].other_forms.append(name.text)
+            else:
+                names[link if link not in names else len(names)] = name
+    return list(names.values())
+
+
+def _name(values: Values, is_main: bool) -> Name | None:
+    kind = "person" if "person" in values else "body"
+    if kind not in values:
+        return None
+    text, dates = values[kind][0], values.get("life dates", [""])[0]
+    fuller = [form.strip("() ") for form in values.get("fuller name", ())]
+    given = values.get("role", [])
+    known = [role for role in given if role in terms("role")]
+    # Beside a role that is known, any other is most likely the same in another language.
+    roles = list(dict.fromkeys(known or given[-1:]))
+    identifiers = _identifiers(values["identifier"], "") if "identifier" in values else []
+    forms = [f"{text.partition(',')[0]}, {form}" for form in fuller]
+    key = key_of(folded(text), folded(dates))
+    return Name(text, roles, is_main, kind, dates, forms, identifiers, key)
+
+
+def copies_of(key: str, reading: Reading) -> dict[str, Values]:
+    copies = [group.values for group in reading.groups if group.makes == "copy"]
+    if pieces := [g.values for g in reading.groups if g.makes == "piece" and "barcode" in g.values]:
+        copies = _with_pieces(copies, pieces)
+    found: dict[str, Values] = {}
+    seen = Counter[str]()
+    for copy in copies:
+        if copy.keys() <= {"link", "copy note"}:
+            continue
+        marks = ("holder", "barcode") if "barcode" in copy else _MARKS_OF_A_COPY
+        own = key_of(*(text for mark in marks for text in (*copy.get(mark, ()), "")))
+        # Nothing tells two copies on one shelf apart, but one barcode or address is one copy.
+        seen[own] += "barcode" not in copy and "address" not in copy
+        found.setdefault(f"{key}/{own}" + f"-{seen[own]}" * (seen[own] > 1), copy)
+    return found
+
+
+def _with_pieces(copies: list[Values], pieces: list[Values]) -> list[Values]:
+    """A holding stands for the pieces that are linked to it, or for all if it is the only one."""
+
+    def link(values: Values) -> str:
+        return values.get("link", [""])[0].partition(".")[0]
+
+    shelved = sum("address" not in copy for copy in copies)
+    whole = []
+    for copy in copies:
+        is_only = shelved == 1 and "address" not in copy
+        own = [p for p in pieces if is_only or (link(copy) and link(p) == link(copy))]
+        whole += [copy | piece for piece in own] or [copy]
+    return whole
+
+
+def _add_works(entry: Entry, made: dict[str, list[Values]], agency: str) -> None:
+    own, contained = entry.content, made.get("contained work", [])
+    if len(links := made.get("work link", [])) == 1:
+        own.work_identifiers += _identifiers(links[0].get("work identifier", ()), agency)
+    else:
+        contained = contained + links
+    titles = [title for each in made.get("contained title", ()) for title in each.get("title", ())]
+    main = [name for name in own.names if name.is_main]
+    if contained and titles:
+        # Beside entries under uniform titles, these are the same works as the edition calls them.
+        own.values.setdefault("other title", []).extend(titles)
+        titles = []
+    parts = [_contained(entry.key, values, agency) for values in contained]
+    parts += [_contained(entry.key, {"uniform title": [title]}, agency) for title in titles]
+    for part in parts[len(contained) :]:
+        part.values["work title"], part.names = part.values.pop("uniform title"), main
+    _keep_apart(parts, {identifier for name in own.names for identifier in name.identifiers})
+    own_identifiers = set(own.work_identifiers)
+    for part in parts:
+        if "language" not in part.values and len(spoken := own.values.get("language", [])) == 1:
+            part.values["language"] = spoken
+        if own_identifiers.isdisjoint(part.work_identifiers):
+            entry.contained.append(part)
+    # Of two works in one volume, the first is the record's own and the second stands beside it.
+    entry.is_collection = len(entry.contained) > 1 or "uniform title" not in own.values
+
+
+def _contained(key: str, values: Values, agency: str) -> Content:
+    name = _name(values, True)
+    title = folded(values.get("uniform title", [""])[0])
+    identifiers = _identifiers(values.get("work identifier", ()), agency)
+    if name:
+        # After a name, a code may be the person's, so it joins only works of one title.
+        identifiers = [i if as_iri(i) else f"{i}/{key_of(title)}" for i in identifiers]
+    own = f"{key}/{key_of(name.key if name else '', title or ' '.join(identifiers))}"
+    kept = {meaning: values[meaning] for meaning in values.keys() & {"uniform title", "language"}}
+    kept = dict(sorted(kept.items()))
+    version = own + "".join(f"-{tag}" for tag in kept.get("language", ()))
+    return Content(own, version, kept, [name] if name else [], identifiers)
+
+
+def _keep_apart(parts: list[Content], people: set[str]) -> None:
+    """An identifier that a person has, or two different works, is not a work's."""
+    uses = Counter(i for i, _ in {(i, p.work_key) for p in parts for i in p.work_identifiers})
+    for part in parts:
+        part.work_identifiers = [
+            each
+            for each in part.work_identifiers
+            if uses[each] == 1 and people.isdisjoint((each, each.rpartition("/")[0]))
+        ]

@@ -1,0 +1,99 @@
+"""Records in the exchange format. They are cut at their terminators, since lengths are often wrong."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+
+from wemi.formats.entries.entry import Remarks
+from wemi.formats.faults import Fault
+from wemi.formats.marc.decoding import Decoder
+from wemi.formats.marc.record import LONGEST_RECORD, Record, fault_in
+from wemi.formats.parsing import Job
+
+_END_OF_RECORD, _END_OF_FIELD = b"\x1d", b"\x1e"
+_BETWEEN_RECORDS = b"\r\n\0\x1a\t\xef\xbb\xbf"
+_ENTRY = re.compile(r"(\w{3})([\d -]{4})([\d -]{5})", re.A)
+_NEXT_RECORD = re.compile(rb"\x1e(?=[\r\n]*\d{5}[a-z ][^\x1e\x1f]{16,19}(?:\w{3}\d{9})+\x1e)")
+_LEADER, _ENTRY_SIZE = 24, 12
+
+
+class _DamagedError(Exception):
+    """The cause, and perhaps the tag."""
+
+
+def records(job: Job, remarks: Remarks) -> Iterator[Record]:
+    decoder = Decoder(job, remarks, lambda: (raw.split(_END_OF_FIELD) for raw in _cut(job)))
+    for number, raw in enumerate(_cut(job), 1):
+        try:
+            try:
+                leader, tags, fields = _split(raw)
+            except _DamagedError as error:
+                advice = "Export it again, or mend it in a MARC editor."
+                raise fault_in(job, number, error.args[0], advice, *error.args[1:]) from None
+            if len(leader) != _LEADER or leader[:5] != f"{len(raw) + 1:05}":
+                remarks.add("Read in spite of a wrong length or leader", number)
+            texts = decoder.texts(number, leader, fields)
+            yield Record(number, leader, list(zip(tags, texts, strict=True)))
+        except Fault as fault:
+            fault.statement = ascii(raw)[2:-1]
+            job.report(fault)
+
+
+def _cut(job: Job) -> Iterator[bytes]:
+    rest = b""
+    for piece in job.document.pieces():
+        *whole, rest = (rest + piece).split(_END_OF_RECORD)
+        if not whole and (parts := _NEXT_RECORD.split(rest))[1:]:
+            whole, rest = [part + _END_OF_FIELD for part in parts[:-1]], parts[-1]
+        for raw in whole:
+            yield from _apart(raw)
+        if len(rest) > LONGEST_RECORD:
+            cause = f"holds a record of over the limit of {LONGEST_RECORD >> 20} MB"
+            raise Fault(job.document.name, cause)
+    yield from _apart(rest)
+
+
+def _apart(raw: bytes) -> Iterator[bytes]:
+    """Some exports end a record with a line break alone."""
+    raw = raw.lstrip(_BETWEEN_RECORDS)
+    if raw[:5] == b"%05d" % (len(raw) + 1):
+        yield raw
+    elif raw.strip(_BETWEEN_RECORDS + b" "):
+        *earlier, last = _NEXT_RECORD.split(raw.lstrip(_BETWEEN_RECORDS + b" "))
+        for part in (*(part + _END_OF_FIELD for part in earlier), last):
+            yield part.lstrip(b"\r\n").rstrip(b"\r\n\0\x1a")
+
+
+def _split(raw: bytes) -> tuple[str, list[str], list[bytes]]:
+    head, ends, data = raw.partition(_END_OF_FIELD)
+    if b"\n" in head or b"\r" in head:
+        return _split(raw.replace(b"\r", b"").replace(b"\n", b""))
+    header = head.decode("latin-1")
+    # Entries are counted back from the end, so a leader may be a few characters short or long.
+    count = (len(header) - _LEADER + _ENTRY_SIZE // 2) // _ENTRY_SIZE
+    start = len(header) - count * _ENTRY_SIZE
+    entries = _ENTRY.findall(header, start)
+    if not ends or count < 1:
+        raise _DamagedError("has no directory, so it is cut short or is not MARC")
+    if len(entries) != count:
+        raise _DamagedError("has a damaged directory, so its fields cannot be told apart")
+    tags, _, offsets = map(list, zip(*entries, strict=True))
+    *fields, unfinished = data.split(_END_OF_FIELD)
+    if len(fields) != count or offsets != sorted(offsets):
+        with suppress(ValueError):
+            return header[:start], tags, [_at(data, int(o), int(size)) for _, size, o in entries]
+    if unfinished and len(fields) == count - 1 and entries[-1][1] == f"{len(unfinished) + 1:04}":
+        fields.append(unfinished)
+    if len(fields) < count:
+        raise _DamagedError("ends before its last field, so it is cut short", tags[len(fields)])
+    if len(fields) > count:
+        raise _DamagedError(f"has {len(fields)} fields, and its directory lists {count}")
+    return header[:start], tags, fields
+
+
+def _at(data: bytes, offset: int, length: int) -> bytes:
+    field = data[offset : offset + length]
+    starts_well = offset == 0 or data[offset - 1 : offset] == _END_OF_FIELD
+    if not (starts_well and len(field) == length and field.endswith(_END_OF_FIELD)):
+        raise ValueError
+    return field[:-1].replace(_END_OF_FIELD, b" ")

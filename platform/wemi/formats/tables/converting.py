@@ -1,0 +1,130 @@
+"""A spreadsheet, as N-Triples text."""
+
+import csv
+import io
+from collections.abc import Iterator
+from itertools import chain, islice
+from statistics import multimode
+
+from wemi.formats.entries.meanings import Meaning
+from wemi.formats.entries.stack_writer import StackWriter, base_of
+from wemi.formats.faults import Fault
+from wemi.formats.parsing import Job
+from wemi.formats.tables import delimited, workbooks
+from wemi.formats.tables.cells import tidied
+from wemi.formats.tables.headings import Headings
+from wemi.formats.tables.rows import RowReader, table_meanings
+from wemi.formats.tables.sheet import Row, Sheet
+from wemi.progress import counted
+
+SHARED_BASE = "wemi://table/"
+_ROWS_SAMPLED = 1000
+_NO_TITLE = "Head a column `title`, or say which one it is with --columns FILE, in a line like `Name: title`."
+
+
+def convert(job: Job, form: str) -> Iterator[str]:
+    headings, meanings = Headings(job.columns), table_meanings()
+    writer = StackWriter(base_of(job, SHARED_BASE), meanings)
+    if form == "table":
+        sheets = iter([delimited.sheet(job.document, headings.fit)])
+    else:
+        sheets = workbooks.sheets(job.document, job.max_expansion)
+    untitled: dict[str, list[str]] = {}
+    is_read = False
+    for sheet in sheets:
+        rows = _filled(sheet)
+        head = list(islice(rows, _ROWS_SAMPLED))
+        top = [row for row in head[: delimited.ROWS_BEFORE_HEADER] if isinstance(row, Row)]
+        header = max(top, key=lambda row: headings.fit(row.cells), default=None)
+        if header and headings.fit(header.cells):
+            is_read = True
+            table = _Table(job, sheet, header, headings, writer, meanings)
+            yield from table.convert(head, rows)
+        elif head and isinstance(head[0], Fault):
+            raise head[0]
+        elif top:
+            untitled[sheet.name] = max((row.cells for row in top[:5]), key=len)
+    if not is_read:
+        seen = ", ".join(cell[:40] for cell in next(iter(untitled.values()), [])[:20])
+        cause = f"is a table with no title column. Its headings are: {seen}"
+        raise Fault(job.document.name, cause if untitled else "is an empty table", _NO_TITLE)
+    for name in untitled:
+        job.note(f"Passed over the sheet {name}, which has no title column.")
+    yield from writer.pieces(at_end=True)
+
+
+def _filled(sheet: Sheet) -> Iterator[Row | Fault]:
+    """Empty rows, and empty cells at the end of a row, are layout."""
+    for row in sheet.rows:
+        if isinstance(row, Fault):
+            yield row
+            continue
+        cells = list(map(tidied, row.cells))
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            yield Row(row.number, cells, len(row.cells))
+
+
+class _Table:
+    def __init__(
+        self,
+        job: Job,
+        sheet: Sheet,
+        header: Row,
+        headings: Headings,
+        writer: StackWriter,
+        meanings: dict[str, Meaning],
+    ) -> None:
+        self._job, self._sheet, self._header = job, sheet, header
+        self._headings, self._writer, self._meanings = headings, writer, meanings
+        self._usual_width = header.width
+
+    def convert(self, head: list[Row | Fault], rest: Iterator[Row | Fault]) -> Iterator[str]:
+        header, above = self._header, head.index(self._header)
+        below = [row for row in head[above + 1 :] if isinstance(row, Row)]
+        # Some programs end each row, but not the header, with separators.
+        self._usual_width = max(header.width, *multimode(row.width for row in below), 0)
+        sample = [row.cells for row in below]
+        reader = RowReader(header.cells, self._headings, sample, self._writer, self._meanings)
+        count = 0
+        for row in chain(head[above + 1 :], rest):
+            if isinstance(row, Fault):
+                self._job.report(row)
+            elif row.cells == header.cells:
+                reader.remarks.add("Passed over a repeat of the header", row.number)
+            elif cause := self._misfit(row):
+                self._reject(row, cause, "Put a cell that holds the separator in double quotes.")
+            elif entry := reader.entry(row.number, row.cells):
+                self._writer.write(entry)
+                count += 1
+                yield from self._writer.pieces()
+            else:
+                self._reject(row, "has no title", "Give it one, or remove the row.")
+        where = f" of the sheet {self._sheet.name}" * bool(self._sheet.name)
+        skipped = f", below the header in row {header.number}" * bool(above)
+        notes = [
+            f"{counted(count, 'row')}{where}{skipped}.",
+            *reader.explanation(),
+            *reader.remarks,
+        ]
+        if unused := self._headings.unused(header.cells):
+            notes.append(f"Warning: --columns names what the table lacks: {', '.join(unused)}.")
+        for note in notes:
+            self._job.note(note)
+
+    def _misfit(self, row: Row) -> str:
+        """One separator too many moves every later cell into the wrong column."""
+        most = self._header.width
+        if self._sheet.separator and (len(row.cells) > most or row.width > self._usual_width):
+            return f"has {row.width} cells, and the header has {most}"
+        return ""
+
+    def _reject(self, row: Row, cause: str, advice: str) -> None:
+        sheet = f", sheet {self._sheet.name}" * bool(self._sheet.name)
+        fault = Fault(f"{self._job.document.name}{sheet}, row {row.number}", cause, advice)
+        csv.writer(text := io.StringIO(), delimiter=self._sheet.separator or ",").writerow(
+            row.cells
+        )
+        fault.text = fault.statement = text.getvalue().rstrip()
+        self._job.report(fault)

@@ -1,0 +1,90 @@
+"""What each column means: by a user's table, or else by data/records/headings.yaml."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from functools import cache
+from typing import Any, NamedTuple
+
+from wemi.errors import InputError
+from wemi.formats.entries import meanings as vocabulary
+from wemi.formats.entries.meanings import LEVELS, OwnTable
+
+PLAIN, IGNORED = "plain", "ignore"
+TITLES = ("title", "original title", "uniform title")
+STEERING = ("imprint", "record identifier", "work identifier", PLAIN, IGNORED)
+
+
+class Choice(NamedTuple):
+    meaning: str
+    # For a plain column. Without a level, it describes the row's copy, or else its edition.
+    level: int | None = None
+    predicate: str = ""
+
+
+def normalised(heading: str) -> str:
+    bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", heading))
+    return unicodedata.normalize("NFC", " ".join(re.findall(r"[^\W_]+", bare)).casefold())
+
+
+def _key(heading: str) -> str:
+    return normalised(heading).replace(" ", "") or heading.strip()
+
+
+@cache
+def roles() -> frozenset[str]:
+    return frozenset(vocabulary.built_in("terms")["role"])
+
+
+@cache
+def _ordinary() -> dict[str, Choice]:
+    entries = vocabulary.built_in("headings").items()
+    return {_key(heading): Choice(meaning) for meaning, known in entries for heading in known}
+
+
+class Headings:
+    def __init__(self, own: OwnTable | None) -> None:
+        self._own_headings = list(own.entries) if own else []
+        self._choices = _ordinary() | (_own_choices(own) if own else {})
+
+    def choice(self, heading: str) -> Choice:
+        return self._choices.get(_key(heading), Choice(PLAIN))
+
+    def fit(self, cells: Iterable[str]) -> int:
+        """How many meanings a row has as a header. None, unless one is a title."""
+        keys = (_key(cell) for cell in cells if 0 < len(cell) < 200)
+        found = {self._choices[key] for key in keys if key in self._choices}
+        return len(found) if any(choice.meaning in TITLES for choice in found) else 0
+
+    def unused(self, header: Iterable[str]) -> list[str]:
+        present = set(map(_key, header))
+        return [heading for heading in self._own_headings if _key(heading) not in present]
+
+
+def _own_choices(own: OwnTable) -> dict[str, Choice]:
+    choices = {}
+    for heading, entry in own.entries.items():
+        try:
+            choices[_key(heading)] = _own_choice(entry)
+        except InputError as error:
+            raise InputError(f"{own.name}, column {heading!r}: {error}") from None
+    return choices
+
+
+def _own_choice(entry: Any) -> Choice:
+    if isinstance(entry, Mapping) and entry.keys() <= {"level", "property"}:
+        level = vocabulary.level_called(entry["level"]) if "level" in entry else None
+        named = str(entry.get("property", ""))
+        return Choice(PLAIN, level, named and vocabulary.predicate_called(named))
+    if not isinstance(entry, str):
+        raise InputError("Give a meaning, or {level: …, property: …}.")
+    if (name := normalised(entry)) in LEVELS:
+        return Choice(PLAIN, LEVELS.index(name))
+    known = {*vocabulary.meanings(), *roles(), *STEERING}
+    if name in known:
+        return Choice(name)
+    if ":" in entry:
+        return Choice(PLAIN, None, vocabulary.predicate_called(entry))
+    if _key(entry) in _ordinary():
+        return _ordinary()[_key(entry)]
+    raise vocabulary.unknown_meaning(entry, [*known, *LEVELS])

@@ -1,0 +1,191 @@
+"""From a row to an entry. Keys come from the cells alone, so equal cells give one resource."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from functools import partial
+from urllib.parse import quote
+
+from stdnum import isbn
+
+from wemi.bundled_files import term
+from wemi.formats.entries import meanings as vocabulary
+from wemi.formats.entries.entry import Content, Entry, Name, Remarks, Values, folded, key_of
+from wemi.formats.entries.meanings import EXPRESSION, ITEM, LEVELS, MANIFESTATION, WORK, Meaning
+from wemi.formats.entries.stack_writer import StackWriter, literal
+from wemi.formats.tables.cells import CellReader
+from wemi.formats.tables.headings import IGNORED, PLAIN, Choice, Headings, normalised, roles
+from wemi.formats.tables.sheet import column_letters
+
+STEERING = {
+    "work title": Meaning(WORK, ""),
+    "work identifier": Meaning(WORK, "", "code"),
+    "record identifier": Meaning(MANIFESTATION, "", "code"),
+    "imprint": Meaning(MANIFESTATION, "", "imprint"),
+}
+_OF_A_COPY = ("holder", "location", "shelfmark", "barcode")
+_OF_AN_EDITION = ("title", "subtitle", "publisher", "edition", "format", "doi", "identifier")
+# Goodreads ends a title with its series, as in `Emma (Classics, #3)`.
+_SERIES = re.compile(r"(.+?) \(([^()]+?),? +#([\d.-]+)\)")
+
+
+class _Column:
+    def __init__(self, index: int, heading: str, choice: Choice) -> None:
+        self.index, self.meaning, self.level = index, choice.meaning, choice.level
+        self.heading = heading or f"column {column_letters(index)}"
+        self.words = normalised(self.heading) or self.heading
+        self.predicate = choice.predicate
+        self.reader: CellReader | None = None
+
+
+class RowReader:
+    """`meanings` is the writer's, and gains those of the plain columns."""
+
+    def __init__(
+        self,
+        header: list[str],
+        headings: Headings,
+        sample: list[list[str]],
+        writer: StackWriter,
+        meanings: dict[str, Meaning],
+    ) -> None:
+        self._writer, self._meanings = writer, meanings
+        self.remarks, self._number = Remarks("row"), 0
+        self._copies = Counter[str]()
+        self._columns = [_Column(n, text, headings.choice(text)) for n, text in enumerate(header)]
+        for column in self._columns:
+            if column.meaning not in (PLAIN, IGNORED):
+                is_name = column.meaning in roles()
+                kind = "name" if is_name else meanings[column.meaning].kind
+                kind = "text" if column.meaning == "shelfmark" else kind
+                cells = [row[column.index] for row in sample if row[column.index :]]
+                remark = partial(self._remark, column.heading)
+                column.reader = CellReader(column.meaning, kind, list(filter(None, cells)), remark)
+
+    def _remark(self, heading: str, what: str, example: str) -> None:
+        self.remarks.add(f"Column {heading}: {what}", self._number, repr(example))
+
+    def explanation(self) -> Iterator[str]:
+        def listed(meaning: str) -> str:
+            return ", ".join(
+                c.heading for c in self._columns if c.meaning == meaning and c.level is None
+            )
+
+        read = [
+            f"{c.heading} → {c.meaning if c.level is None else 'a property of the ' + LEVELS[c.level]}"
+            for c in self._columns
+            if c.reader or c.level is not None
+        ]
+        yield f"Columns: {', '.join(read)}."
+        if plain := listed(PLAIN):
+            yield f"Kept as plain properties: {plain}."
+        if ignored := listed(IGNORED):
+            yield f"Left out: {ignored}."
+
+    def entry(self, number: int, cells: list[str]) -> Entry | None:
+        """None for a row without a title."""
+        self._number = number
+        for index in range(len(self._columns), len(cells)):
+            self._columns.append(_Column(index, "", Choice(PLAIN)))
+        values: Values = {}
+        names: list[Name] = []
+        plain: list[tuple[_Column, str]] = []
+        for column, cell in zip(self._columns, cells, strict=False):
+            if not cell or column.meaning == IGNORED:
+                continue
+            for meaning, text in column.reader.read(cell) if column.reader else [(None, cell)]:
+                if meaning is None:
+                    plain.append((column, text))
+                elif meaning in roles():
+                    names.append(Name(text, [meaning]))
+                elif text not in (known := values.setdefault(meaning, [])):
+                    known.append(text)
+        if not _complete_titles(values):
+            return None
+        return self._assembled(values, names, plain)
+
+    def _assembled(
+        self, values: Values, names: list[Name], plain: list[tuple[_Column, str]]
+    ) -> Entry:
+        is_copy = any(m in values for m in _OF_A_COPY) or any(c.level == ITEM for c, _ in plain)
+        own_identifiers = values.pop("record identifier", [])
+        work, version, edition, marks = _keys(
+            values, names, plain, [] if is_copy else own_identifiers
+        )
+        copy = {
+            m: values.pop(m) for m in list(values) if is_copy and self._meanings[m].level == ITEM
+        }
+        if own_identifiers:
+            meaning = "copy identifier" if is_copy else "control number"
+            (copy if is_copy else values).setdefault(meaning, []).extend(own_identifiers)
+        for column, text in plain:
+            level = column.level if column.level is not None else ITEM if is_copy else MANIFESTATION
+            meaning = self._plain_meaning(column, level)
+            (copy if level == ITEM else values).setdefault(meaning, []).append(text)
+        entry = Entry(edition, Content(work, version, values, names))
+        if is_copy:
+            told_by = ("holder", "barcode") if "barcode" in copy else (*_OF_A_COPY, "copy number")
+            texts = _texts(copy, (*told_by, *["copy identifier"] * ("barcode" not in copy)))
+            key = key_of(edition, *texts, *marks)
+            if "barcode" not in copy:
+                self._copies[key] += 1
+                key += f"-{self._copies[key]}" * (self._copies[key] > 1)
+            entry.copies[key] = copy
+        return entry
+
+    def _plain_meaning(self, column: _Column, level: int) -> str:
+        if not column.predicate:
+            column.predicate = self._writer.node(
+                "column", quote(column.words.replace(" ", "-"), "")
+            )
+            self._writer.block(column.predicate, [f"{term('rdfs:label')} {literal(column.words)}"])
+        if (name := f"{column.predicate} {level}") not in self._meanings:
+            self._meanings[name] = Meaning(level, column.predicate)
+        return name
+
+
+def table_meanings() -> dict[str, Meaning]:
+    of_copy = Meaning(ITEM, vocabulary.meanings()["identifier"].predicate)
+    return vocabulary.meanings() | STEERING | {"copy identifier": of_copy}
+
+
+def _complete_titles(values: Values) -> bool:
+    titles = values.get("title") or values.get("uniform title") or values.get("original title")
+    if not titles:
+        return False
+    values["title"] = titles
+    if found := _SERIES.fullmatch(titles[0]):
+        values["work title"] = [found[1]]
+        values.setdefault("series", [f"{found[2]} ; {found[3]}"])
+    return True
+
+
+def _texts(values: Values, meanings: Iterable[str]) -> list[str]:
+    """Codes keep their punctuation, since shelfmarks 1.23 and 12.3 differ."""
+    return ["\x1e".join(sorted(t.casefold() for t in values.get(m, ()))) for m in meanings]
+
+
+def _keys(
+    values: Values, names: list[Name], plain: list[tuple[_Column, str]], identifiers: list[str]
+) -> tuple[str, str, str, list[str]]:
+    """Those of the work, the expression and the edition, and the marks of the copy."""
+    marks: list[list[str]] = [[] for _ in LEVELS]
+    for column, text in sorted(plain, key=lambda pair: pair[0].words):
+        if column.level is not None:
+            marks[column.level].append(f"{column.words}={text.casefold()}")
+    level_of = vocabulary.terms("role level")
+    creators = folded("".join(n.text for n in names if level_of.get(n.roles[0]) == "work"))
+    translators = folded("".join(n.text for n in names if n.roles == ["translator"]))
+    kinds = ("uniform title", "original title", "work title", "title")
+    title = folded(next(values[kind][0] for kind in kinds if kind in values))
+    # Two tables may give one number to different works.
+    if number := values.get("work identifier"):
+        work = key_of(number[0], creators or title, *marks[WORK])
+    else:
+        work = key_of(title, creators, *marks[WORK])
+    version = key_of(work, *_texts(values, ["language"]), translators, *marks[EXPRESSION])
+    year = min((date[:4] for date in values.get("date", ())), default="")
+    isbns = sorted({isbn.to_isbn13(number) for number in values.get("isbn", ())})
+    about = map(folded, _texts(values, _OF_AN_EDITION))
+    edition = key_of(version, *about, year, " ".join(isbns), *identifiers, *marks[MANIFESTATION])
+    return work, version, edition, marks[ITEM]
