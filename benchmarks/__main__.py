@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
 
-from benchmarks import datasets, engines, measures
+from benchmarks import datasets, engines, marc, measures
 from benchmarks.client import Client
 from benchmarks.measures import Line
 from benchmarks.soak import soak
@@ -60,31 +60,39 @@ def endure(dataset: datasets.Dataset, folder: Path, minutes: int) -> Iterator[Li
         yield from soak(server, dataset, folder, minutes)
 
 
+def _chosen(options: argparse.Namespace, folder: Path) -> Iterator[Line]:
+    if options.marc:
+        return marc.measure(options.marc, options.marc_sample, folder, not options.no_load)
+    if options.doremus:
+        dataset = datasets.doremus(options.doremus, folder)
+    else:
+        dataset = datasets.generated(options.triples, folder)
+    if options.soak:
+        return endure(dataset, folder, options.soak)
+    return compare(dataset, folder, options.vocabulary)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("--triples", type=int, default=1_000_000, help="about how many to make")
     parser.add_argument("--doremus", type=Path, metavar="DIR", help="use DOREMUS's .ttl.gz files")
     parser.add_argument("--vocabulary", type=Path, action="append", default=[], metavar="FILE")
     parser.add_argument("--soak", type=int, metavar="MINUTES", help="run the soak test instead")
+    parser.add_argument("--marc", type=int, metavar="RECORDS", help="convert and load MARC instead")
+    parser.add_argument("--marc-sample", type=Path, metavar="FILE", help="repeat these records")
+    parser.add_argument("--no-load", action="store_true", help="with --marc, only convert")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="work in this new folder")
     options = parser.parse_args()
-    if not options.soak and not (shutil.which("wrk") and shutil.which("virtuoso-t")):
+    if not (options.soak or options.marc) and not (
+        shutil.which("wrk") and shutil.which("virtuoso-t")
+    ):
         parser.error("this needs Debian's wrk and virtuoso-opensource-7-bin")
     with tempfile.TemporaryDirectory(prefix="wemi-bench-") as scratch:
         if options.keep:
             options.keep.mkdir()
         folder = Path(options.keep or scratch).resolve()
-        if options.doremus:
-            dataset = datasets.doremus(options.doremus, folder)
-        else:
-            dataset = datasets.generated(options.triples, folder)
         print("| Measure |", " | ".join(ENGINES), "|\n" + "| --- " * 4 + "|")
-        lines = (
-            endure(dataset, folder, options.soak)
-            if options.soak
-            else compare(dataset, folder, options.vocabulary)
-        )
-        for label, figures in lines:
+        for label, figures in _chosen(options, folder):
             cells = (_figure(figures[engine]) if engine in figures else "" for engine in ENGINES)
             print(f"| {label} |", " | ".join(cells), "|", flush=True)
 

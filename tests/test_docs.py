@@ -6,8 +6,10 @@ from pathlib import Path
 import pytest
 
 from support.rdf import column
+from support.records import Converted, as_iso, book
 from wemi import Catalogue
 from wemi.cli import commands
+from wemi.formats.entries.meanings import meanings
 from wemi.settings import Settings
 
 ROOT = Path(__file__).parent.parent
@@ -72,3 +74,16 @@ def test_the_example_query_works(demo, tmp_path):
     with Catalogue(demo.folder.path, queries=tmp_path) as catalogue:
         rows = catalogue.query("works-by", **catalogue.library["works-by"].table("examples"))
     assert "https://demo.wemi.example/hamlet/work" in [row["work"].value for row in rows]
+
+
+def test_every_meaning_is_documented():
+    assert [name for name in meanings() if f"`{name}`" not in PAGES["spreadsheets.md"]] == []
+
+
+def test_the_example_mappings_work():
+    local = as_iso(book(1, "X", "949 __$aF$b1$mMAIN", "590 __$aGift"))
+    found = Converted(local, fields=example("marc.md", "yaml"))
+    assert found.values("Item", "wemi:shelfmark") == ["F 1"]
+    assert found.values("Work", "https://library.example/gift") == ["Gift"]
+    found = Converted("Style,Size\nParka,S\nParka,M\n", columns=example("spreadsheets.md", "yaml"))
+    assert found.values("Manifestation", "schema:size") == ["M", "S"]

@@ -48,7 +48,8 @@ def _tag(text: str) -> str:
     if tag := _coded(text):
         return tag
     found = _in_iso_639(text) or _in_iso_639(text.title())
-    if found or not text[0].isalpha() or re.search(r"\d$", text):
+    is_like_a_code = len(text) < 4 and text.isascii()
+    if found or is_like_a_code or not text[0].isalpha() or re.search(r"\d$", text):
         return found[0] if found else ""
     return _tags_by_name().get(text.casefold().rstrip("."), "")
 

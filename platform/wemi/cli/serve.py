@@ -43,7 +43,7 @@ def serve(paths: tuple[str, ...], demo: bool, **values: Any) -> None:
             catalogue.shapes()
         report = catalogue.load(*paths, **mappings) if paths else None
         if demo:
-            wanted = catalogue.load(DATA / "examples").graphs
+            wanted = catalogue.load(DATA / "examples", tables=True).graphs
             others = [g.iri for g in catalogue.graphs() if not g.built_in and g.iri not in wanted]
             if others:
                 catalogue.unload(*others)

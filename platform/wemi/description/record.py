@@ -21,6 +21,10 @@ class Title(NamedTuple):
     # How many characters at the start do not count for sorting.
     skipped: int = 0
 
+    @property
+    def names_a_script(self) -> bool:
+        return any(len(subtag) == 4 and subtag != "latn" for subtag in self.language.split("-")[1:])
+
 
 class Agent(NamedTuple):
     """The name is empty where the data has none. A creator has no role."""

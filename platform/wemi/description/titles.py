@@ -106,7 +106,7 @@ class TitleReader:
         if len(found) < 2:
             return found
         # "Family, Given" is the form that catalogues agree on.
-        return by_preference(sorted(found, key=lambda name: ", " not in name.text))
+        return by_preference(sorted(found, key=lambda n: (", " not in n.text, n.text.isupper())))
 
     def is_identifier(self, cell: str) -> bool:
         marks = self._around[cell].get("is", ()) if is_node(cell) else ()

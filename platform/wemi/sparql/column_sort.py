@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import pyoxigraph as ox
 
+from wemi import ntriples
 from wemi.sparql.engine import Result
 from wemi.sparql.lexer import Syntax
 from wemi.sparql.paging import as_lines, from_lines
@@ -59,7 +60,7 @@ def _keys(cells: list[bytes]) -> list[bytes] | list[int] | None:
     """SPARQL puts unbound first, then blank nodes, IRIs and literals."""
     if all(map(_INTEGER.fullmatch, cells)):
         return list(map(int, cells))
-    keys = []
+    keys: list[bytes] = []
     for cell in cells:
         if not cell:
             keys.append(cell)
@@ -75,5 +76,6 @@ def _keys(cells: list[bytes]) -> list[bytes] | list[int] | None:
 
 
 def _unescaped(cell: bytes) -> bytes:
-    (quad,) = ox.parse(b"<a:s> <a:p> " + cell + b" .", ox.RdfFormat.N_TRIPLES)
-    return quad.object.value.encode()  # type: ignore[union-attr]
+    text = ntriples.term(cell.decode())
+    assert isinstance(text, ox.Literal)
+    return text.value.encode()

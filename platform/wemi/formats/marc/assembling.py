@@ -94,14 +94,15 @@ def copies_of(key: str, reading: Reading) -> dict[str, Values]:
     if pieces := [g.values for g in reading.groups if g.makes == "piece" and "barcode" in g.values]:
         copies = _with_pieces(copies, pieces)
     found: dict[str, Values] = {}
-    seen = Counter[str]()
+    seen: dict[str, int] = {}
     for copy in copies:
         if copy.keys() <= {"link", "copy note"}:
             continue
         marks = ("holder", "barcode") if "barcode" in copy else _MARKS_OF_A_COPY
-        own = key_of(*(text for mark in marks for text in (*copy.get(mark, ()), "")))
+        texts = (text for mark in marks for text in (*copy.get(mark, ()), ""))
+        own = key_of(*(text.replace("https://", "http://") for text in texts))
         # Nothing tells two copies on one shelf apart, but one barcode or address is one copy.
-        seen[own] += "barcode" not in copy and "address" not in copy
+        seen[own] = seen.get(own, 0) + ("barcode" not in copy and "address" not in copy)
         found.setdefault(f"{key}/{own}" + f"-{seen[own]}" * (seen[own] > 1), copy)
     return found
 

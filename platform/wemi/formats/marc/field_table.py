@@ -33,6 +33,7 @@ _Test = Callable[[str, Subfields], bool]
 
 class Pick(NamedTuple):
     meaning: str
+    codes: frozenset[str]
     texts: Callable[[Any], list[str]]
     is_fallback: bool
 
@@ -40,6 +41,7 @@ class Pick(NamedTuple):
 class Rule(NamedTuple):
     required: list[_Test]
     forbidden: list[_Test]
+    is_conditional: bool
     makes: str
     picks: list[Pick]
     # Which indicator counts the characters that a title is not sorted by.
@@ -112,12 +114,13 @@ def _rule(tag: str, entry: dict[str, Any], meanings: dict[str, Meaning]) -> Rule
             if strange := how.keys() - _PICK_OPTIONS:
                 raise InputError(f"{min(strange)!r} is none of {', '.join(_PICK_OPTIONS)}.")
             texts = values.reader(tag, how, name, meanings[name].kind)
-            picks.append(Pick(name, texts, "yes" in (how.get("fallback"), entry.get("fallback"))))
+            is_fallback = "yes" in (how.get("fallback"), entry.get("fallback"))
+            picks.append(Pick(name, frozenset(how["from"]), texts, is_fallback))
     required, forbidden = (
         [_test(*condition) for condition in entry.get(key, {}).items()] for key in _OPTIONS[:2]
     )
     non_sorting = ("ind1", "ind2").index(entry["non-sorting"]) if "non-sorting" in entry else None
-    return Rule(required, forbidden, makes, picks, non_sorting)
+    return Rule(required, forbidden, bool(required or forbidden), makes, picks, non_sorting)
 
 
 def _test(where: str, wanted: str) -> _Test:
@@ -128,10 +131,4 @@ def _test(where: str, wanted: str) -> _Test:
         raise InputError(f"{where!r} is neither ind1, ind2 nor subfields such as $a.")
     codes, search = set(where[1:]), re.compile(wanted, re.I).search
 
-    def test(_: str, subfields: Subfields) -> bool:
-        for code, text in subfields:
-            if code in codes and search(text):
-                return True
-        return False
-
-    return test
+    return lambda _, subfields: any(code in codes and search(text) for code, text in subfields)

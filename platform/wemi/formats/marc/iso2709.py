@@ -1,4 +1,4 @@
-"""Records in the exchange format. They are cut at their terminators, since lengths are often wrong."""
+"""Records in the exchange format. They are cut at terminators, since lengths are often wrong."""
 
 import re
 from collections.abc import Iterator
@@ -59,7 +59,7 @@ def _apart(raw: bytes) -> Iterator[bytes]:
     if raw[:5] == b"%05d" % (len(raw) + 1):
         yield raw
     elif raw.strip(_BETWEEN_RECORDS + b" "):
-        *earlier, last = _NEXT_RECORD.split(raw.lstrip(_BETWEEN_RECORDS + b" "))
+        *earlier, last = _NEXT_RECORD.split(re.sub(rb"\A\s+(?=\d{5})", b"", raw))
         for part in (*(part + _END_OF_FIELD for part in earlier), last):
             yield part.lstrip(b"\r\n").rstrip(b"\r\n\0\x1a")
 

@@ -21,7 +21,7 @@ class Kind(Enum):
 
 def kind_of(record: Record, tags: dict[str, str]) -> Kind:
     is_whole = len(record.leader) >= 23 and not record.leader[5:6].isdigit()
-    status, type = record.leader[5:7] if is_whole else "  "
+    status, type = (record.leader[5], record.leader[6]) if is_whole else (" ", " ")
     if DELIMITER in tags.get("001", ""):
         return Kind.DIALECT
     if status == "d":

@@ -17,6 +17,8 @@ from wemi.languages import primary
 _OTHER_SCRIPT = "880"
 _BLANKS = str.maketrans("#_\\^|", "     ")
 _UNDECODED = re.compile("[\ud800-\udfff]")
+# Most fields have nothing that `tidied` would change.
+_UNTIDY = re.compile("[^\x1f -%'-;=-~À-ſ]|  ")
 _YEAR = re.compile(r"\d{4}")
 _SCRIPTS = {"CJK": "hani", "HIRAGANA": "jpan", "KATAKANA": "jpan", "HANGUL": "kore"}
 
@@ -67,37 +69,47 @@ def read(record: Record, table: FieldTable, unread: Counter[str]) -> Reading:
 
 def subfields_of(tag: str, text: str) -> tuple[str, Subfields]:
     indicators, *parts = text.split(DELIMITER)
-    if not text.isascii() and (undecoded := _UNDECODED.search(text)):
-        raise UndecodedError(tag, ord(undecoded[0]) & 0xFF)
     if not parts:
         # Without any delimiter, all of it is the first subfield.
         indicators, parts = text[:2], [f"a{text[2:]}"]
-    subfields = [(part[0], words) for part in parts if (words := tidied(part[1:]))]
-    return f"{indicators:2}".translate(_BLANKS), subfields
+    if not _UNTIDY.search(text, len(indicators)):
+        return indicators, [(part[0], words) for part in parts if (words := part[1:].strip())]
+    if undecoded := _UNDECODED.search(text):
+        raise UndecodedError(tag, ord(undecoded[0]) & 0xFF)
+    return indicators, [(part[0], words) for part in parts if (words := tidied(part[1:]))]
 
 
 def _apply(rules: list[Rule], tag: str, text: str, found: Reading, fallbacks: Values) -> bool:
     source: Any
     if tag < "010" or tag == "LDR":
-        source, rule = _UNDECODED.sub(" ", text), rules[0]
+        source, rule, present = (
+            text if text.isascii() else _UNDECODED.sub(" ", text),
+            rules[0],
+            None,
+        )
     else:
         indicators, source = subfields_of(tag, text)
+        present = dict(source)
         for rule in rules:
-            if not (rule.required or rule.forbidden) or rule.fits(indicators, source):
+            if not rule.is_conditional or rule.fits(_two(indicators), source):
                 break
         else:
             return False
         if rule.non_sorting is not None:
-            _note_article(text, indicators[rule.non_sorting], found.values)
+            _note_article(text, _two(indicators)[rule.non_sorting], found.values)
     values = {} if rule.makes else found.values
-    for meaning, take, is_fallback in rule.picks:
-        if texts := take(source):
+    for meaning, codes, take, is_fallback in rule.picks:
+        if (present is None or not codes.isdisjoint(present)) and (texts := take(source)):
             into = fallbacks if is_fallback and not rule.makes else values
             into[meaning] = into[meaning] + texts if meaning in into else texts
     if rule.makes and values:
         occurrence = _linkage(source)[1] if f"{DELIMITER}6" in text else ""
         found.groups.append(Group(rule.makes, tag, values, occurrence, False))
     return True
+
+
+def _two(indicators: str) -> str:
+    return f"{indicators:2}".translate(_BLANKS)
 
 
 def _note_article(text: str, indicator: str, values: Values) -> None:

@@ -27,7 +27,7 @@ def reader(tag: str, how: Mapping[str, str], meaning: str, kind: str) -> _Reader
     if words := terms(meaning):
         return _as_terms(take, words, how.get("prefix", ""), how.get("known") == "yes")
     if kind in ("text", "date"):
-        return lambda field: list(map(unpunctuated, take(field)))
+        return lambda field: [t if t[-1].isalnum() else unpunctuated(t) for t in take(field)]
     if read := identifiers.READERS.get(kind):
         return lambda field: [number for text in take(field) if (number := read(text))]
     return take
@@ -54,13 +54,16 @@ def _subfields(given: str) -> _Reader:
     if len(joints) == 1:
         (only,) = joints
         return lambda subfields: [text for code, text in subfields if code == only]
+    # A repeat of the first is joined as the second is.
+    leading, second, *_ = joints
+    joints[leading] = joints[second]
 
     def joined(subfields: Subfields) -> list[str]:
         whole = ""
         for code, text in subfields:
             if code not in joints:
                 continue
-            if whole and (joint := joints[code]) != " ":
+            if whole and (joint := joints[code]) != " " and text[0] != "(":
                 whole = unpunctuated(whole.rstrip(" +"))
                 whole += " " if joint == ". " and whole[-1:] in ".?!" else joint
             elif whole:

@@ -125,7 +125,7 @@ class CellReader:
 
     @cached_property
     def _lists_with_commas(self) -> bool:
-        """In a column of `Jane Austen` a comma parts two people, and in one of `Austen, Jane` not."""
+        """Among names like `Jane Austen` a comma parts two people; among `Austen, Jane` not."""
         natural = sum("," not in cell and " " in cell for cell in self._sample)
         listed = sum(all(" " in p.strip() for p in c.split(",")) for c in self._sample if "," in c)
         inverted = sum(map(_is_inverted, self._sample))

@@ -19,7 +19,7 @@ from wemi.progress import counted
 
 SHARED_BASE = "wemi://table/"
 _ROWS_SAMPLED = 1000
-_NO_TITLE = "Head a column `title`, or say which one it is with --columns FILE, in a line like `Name: title`."
+_NO_TITLE = "Head a column `title`, or name one with --columns FILE, in a line like `Name: title`."
 
 
 def convert(job: Job, form: str) -> Iterator[str]:

@@ -73,5 +73,5 @@ def _months() -> dict[str, str]:
         name.casefold().rstrip("."): str(number)
         for language in _NAMING_LANGUAGES
         for width in ("wide", "abbreviated")
-        for number, name in get_month_names(width, locale=language).items()  # type: ignore[arg-type]
+        for number, name in get_month_names(width, locale=language).items()
     }

@@ -33,7 +33,7 @@ def _key(heading: str) -> str:
 
 @cache
 def roles() -> frozenset[str]:
-    return frozenset(vocabulary.built_in("terms")["role"])
+    return frozenset(vocabulary.built_in("terms")["role"].keys() - vocabulary.meanings().keys())
 
 
 @cache

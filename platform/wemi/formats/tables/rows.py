@@ -37,6 +37,12 @@ class _Column:
         self.predicate = choice.predicate
         self.reader: CellReader | None = None
 
+    @property
+    def reading(self) -> str:
+        if self.level is not None:
+            return f"a property of the {LEVELS[self.level]}"
+        return self.meaning if self.reader else ""
+
 
 class RowReader:
     """`meanings` is the writer's, and gains those of the plain columns."""
@@ -66,21 +72,11 @@ class RowReader:
         self.remarks.add(f"Column {heading}: {what}", self._number, repr(example))
 
     def explanation(self) -> Iterator[str]:
-        def listed(meaning: str) -> str:
-            return ", ".join(
-                c.heading for c in self._columns if c.meaning == meaning and c.level is None
-            )
-
-        read = [
-            f"{c.heading} → {c.meaning if c.level is None else 'a property of the ' + LEVELS[c.level]}"
-            for c in self._columns
-            if c.reader or c.level is not None
-        ]
+        read = [f"{c.heading} → {c.reading}" for c in self._columns if c.reading]
         yield f"Columns: {', '.join(read)}."
-        if plain := listed(PLAIN):
-            yield f"Kept as plain properties: {plain}."
-        if ignored := listed(IGNORED):
-            yield f"Left out: {ignored}."
+        for meaning, opening in ((PLAIN, "Kept as plain properties"), (IGNORED, "Left out")):
+            if rest := [c.heading for c in self._columns if c.meaning == meaning and not c.reading]:
+                yield f"{opening}: {', '.join(rest)}."
 
     def entry(self, number: int, cells: list[str]) -> Entry | None:
         """None for a row without a title."""
