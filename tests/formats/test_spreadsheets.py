@@ -119,6 +119,7 @@ SAME = {
     "columns reversed": as_csv([row[::-1] for row in ROWS]),
     "rows reversed": as_csv([ROWS[0], *ROWS[:0:-1]]),
     "a separator after each row": as_csv([ROWS[0], *([*row, ""] for row in ROWS[1:])]),
+    "totals": as_csv([*ROWS, ["Total", *[""] * 10, "4"]]),
     "header repeated": as_csv([*ROWS[:3], ROWS[0], *ROWS[3:]]),
     "years with decimals": as_csv(with_column("Year", "{}.0".format)),
     "ISBNs as formulas": as_csv(with_column("ISBN", '="{}"'.format)),
@@ -180,6 +181,12 @@ def test_a_date_is_read_right_or_remarked_on(day, spelling):
         assert (issued, "which is the day" in found.notes) == ([str(day.year)], True)
         assert spelling.endswith("/%Y")
         assert day.day <= 12
+
+
+def test_a_count_of_days_is_a_date():
+    found = Converted("title,date\nA,39532\n")
+    assert found.values("Manifestation", "dct:issued") == ["2008-03-25"]
+    assert "count of days" in found.notes
 
 
 def test_one_clear_date_settles_its_column():

@@ -184,7 +184,11 @@ class IndexFinder:
         return Query.boolean_query([(Occur.Must, query), *((Occur.Should, q) for q in preferred)])
 
     def _stored(self, found: Any) -> list[dict[str, Any]]:
-        return [self._searcher.doc(address).to_dict() for _, address in found.hits]
+        # Entries are compressed in blocks, so reading them in their own order unpacks each once.
+        places = [(address.segment_ord, address.doc, address) for _, address in found.hits]
+        ordered = sorted(places, key=lambda place: place[:2])
+        entries = {place[:2]: self._searcher.doc(place[2]).to_dict() for place in ordered}
+        return [entries[place[:2]] for place in places]
 
     def _facets(self, query: Query, fields: Mapping[str, str]) -> _Facets:
         asked = {n: {"terms": {"field": f, "size": _FACET_VALUES}} for n, f in fields.items()}

@@ -99,6 +99,8 @@ class _Converter:
             copies = assembling.copies_of(key, reading) or {key: {}}
             self._holdings.append(_Holdings(record.number, parent, agency, copies))
             return
+        if "title" not in reading.values:
+            self.remarks.add("Has no title of its own", record.number)
         key = self._key(record, tags, number, agency, reading)
         reading.values |= {
             meaning: [text]

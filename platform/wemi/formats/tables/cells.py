@@ -94,7 +94,7 @@ class CellReader:
         if loss:
             self._remark(loss, text)
         found: Read = [(self._meaning, value)] * bool(value)
-        return [*found, (None, text)] if loss else found
+        return [*found, (None, text)] if loss and loss != dates.COUNTED else found
 
     @cached_property
     def _is_day_first(self) -> bool | None:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterator
 from itertools import chain, islice
 from statistics import multimode
@@ -19,6 +20,8 @@ from wemi.progress import counted
 
 SHARED_BASE = "wemi://table/"
 _ROWS_SAMPLED = 1000
+_TOTAL = re.compile(r"((sub|grand )?totals?|sum(me)?|gesamt):?", re.I)
+_AMOUNT = re.compile(r"\W*[\d .,]+\W*")
 _NO_TITLE = "Head a column `title`, or name one with --columns FILE, in a line like `Name: title`."
 
 
@@ -66,6 +69,11 @@ def _filled(sheet: Sheet) -> Iterator[Row | Fault]:
             yield Row(row.number, cells, len(row.cells))
 
 
+def _is_total(cells: list[str]) -> bool:
+    first, *others = filter(None, cells)
+    return bool(_TOTAL.fullmatch(first)) and all(map(_AMOUNT.fullmatch, others))
+
+
 class _Table:
     def __init__(
         self,
@@ -93,6 +101,8 @@ class _Table:
                 self._job.report(row)
             elif row.cells == header.cells:
                 reader.remarks.add("Passed over a repeat of the header", row.number)
+            elif _is_total(row.cells):
+                reader.remarks.add("Passed over a row of totals", row.number)
             elif cause := self._misfit(row):
                 self._reject(row, cause, "Put a cell that holds the separator in double quotes.")
             elif entry := reader.entry(row.number, row.cells):

@@ -1,7 +1,7 @@
 """Years and days as spreadsheets spell them, in ISO 8601."""
 
 import re
-from datetime import date
+from datetime import date, timedelta
 from functools import cache
 
 _YEAR = re.compile(r"(-?\d{1,4}|\d[,. '\u00a0\u202f]\d{3})(?:[.,]0{1,2})?")
@@ -10,9 +10,12 @@ _YEAR_FIRST = re.compile(rf"(\d{{4}})[-/. ]+(\d\d?)(?:[-/. ]+(\d\d?)\.?)?{_TIME}
 _COMPACT = re.compile(r"([12]\d{3})([01]\d)([0-3]\d)")
 _YEAR_LAST = re.compile(rf"(\d\d?)([-/.]) ?(\d\d?)[-/.] ?(\d{{4}}){_TIME}")
 _MONTH_AND_YEAR = re.compile(r"(\d\d?)[-/.](\d{4})")
+_DAY_COUNT = re.compile(r"[1-5]\d{4}([.,]\d+)?")
+_DAY_ZERO = date(1899, 12, 30)
 _NAMING_LANGUAGES = ("nl", "sv", "pt", "it", "es", "de", "fr", "en")
 
 AMBIGUOUS = "it is not clear which is the day and which the month, so only the year is read"
+COUNTED = "is read as a spreadsheet's count of days since 1900"
 NO_YEAR = "has no year of four digits, so it is not read as a date"
 
 
@@ -25,13 +28,15 @@ def day_comes_first(text: str) -> bool | None:
 
 
 def read(text: str, is_day_first: bool | None) -> tuple[str, str]:
-    """The date, which is empty if there is none, and what of the text could not be read."""
+    """The date, which is empty if there is none, and what is doubtful about it."""
     if found := _YEAR.fullmatch(text):
         year = int(re.sub(r"[^\d-]", "", found[1]))
         # Catalogues write 0 for a year that is not known, and two digits leave the century open.
         if 0 < year < 100 or year > 2200:
             return "", NO_YEAR
         return f"{year:0{4 + (year < 0)}}" * bool(year), ""
+    if _DAY_COUNT.fullmatch(text):
+        return (_DAY_ZERO + timedelta(int(text[:5]))).isoformat(), COUNTED
     if found := _YEAR_FIRST.fullmatch(text) or _COMPACT.fullmatch(text):
         return _iso(*found.groups()) or text, ""
     if found := _MONTH_AND_YEAR.fullmatch(text):
