@@ -33,12 +33,17 @@ LDR: {fallback: yes, content type: {from: 6, prefix: "leader ", known: yes}}
 "130": &uniform {uniform title: &work_title "a. k, m, n. p, r", work identifier: [1, 0], music key: r}
 "240": *uniform
 "242": {other title: a. n. p}
-"245": {title: a. k. n. p, subtitle: b, responsibility: c, non-sorting: ind2}
+"245":
+  # After a semicolon comes the next work's title, and no subtitle.
+  - {when: {$ah: ";$"}, title: a. k. n. p ; b, responsibility: c, non-sorting: ind2}
+  - {when: {$ahnp: "=$"}, title: a. k. n. p, parallel title: b, responsibility: c, non-sorting: ind2}
+  - {title: a. k. n. p, subtitle: b, responsibility: c, non-sorting: ind2}
 "246":
   - when:
       $i: &original "origin|oryg|\\borig\\b|alkute|alkuper|translation of|tradu\\w+ d|übersetzung von|\
         oversettelse av|översättning av|vert(aling|\\.) van|käännös"
     original title: a. n. p
+  - {when: {ind2: "1"}, parallel title: "a : b. n. p"}
   - {other title: "a : b. n. p"}
 "247": {other title: a. n. p}
 "250": {edition: a b}
@@ -48,7 +53,7 @@ LDR: {fallback: yes, content type: {from: 6, prefix: "leader ", known: yes}}
   - {when: {ind2: "1 "}, place: a, publisher: b, date: c}
   - {fallback: yes, date: c}
 "300": {extent: "a : b ; c + e"}
-"336": {content type: {from: b|0|a}}
+"336": {content type: [{from: b|0, known: yes}, {from: a, known: yes}]}
 "338": {format: {from: b|0|a}}
 "380": {genre: a}
 "383": {music number: [a, b, c]}
@@ -61,6 +66,7 @@ LDR: {fallback: yes, content type: {from: 6, prefix: "leader ", known: yes}}
   original title: &translation_note
     from: a
     pattern: "^(?:(?:an? )?(?:\\w+ )?(?:translation|translated|trans\\.) (?:of|from(?= ?:))|\
+      (?:first|originally|previously|also) (?:published|issued)[^:]{0,40} (?:as|under (?:the )?title)(?= ?:)|\
       original ?tit(?:le|el|tel)\\w*|orig\\.?[ :s]*tit\\w*\\.?|t[ií]t(?:\\.|ulo|olo|re) orig\\w*\\.?|\
       tyt\\. oryg\\.|alkuteos|einheitssacht\\w*\\.?|trad(?:\\.|ucción|uction|uzione|ução|uit) d[ei]|\
       übers(?:\\.|etzung) von|vert(?:\\.|aling) van|oversettelse av|översättning av)\

@@ -17,6 +17,7 @@ expression:
 manifestation:
   title: dct:title
   subtitle: wemi:subtitle
+  parallel title: wemi:parallelTitle
   other title: dct:alternative
   responsibility: wemi:responsibility
   edition: wemi:editionStatement

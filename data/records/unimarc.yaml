@@ -9,7 +9,7 @@ LDR: {fallback: yes, content type: {from: 6, prefix: "leader ", known: yes}}
 "073": {identifier: a}
 "100": {fallback: yes, date: {from: a, pattern: '^.{9}((?!0000|9999)\d{4})'}}
 "101": {language: a, original language: c}
-"200": {title: a. h. i, subtitle: e, other title: d, responsibility: f ; g}
+"200": {title: a. h. i, subtitle: e, parallel title: d, responsibility: f ; g}
 "205": {edition: a}
 "210": {place: a, publisher: c, date: d}
 "214":
@@ -28,8 +28,8 @@ LDR: {fallback: yes, content type: {from: 6, prefix: "leader ", known: yes}}
 "461": {published in: "t, v"}
 "464": {when: {$t: .}, makes: contained work, uniform title: t, person: f}
 "500": {uniform title: a. h. i, work identifier: 3}
-"510": &other_title {other title: a}
-"512": *other_title
+"510": {parallel title: a}
+"512": &other_title {other title: a}
 "517": *other_title
 "600": &subject {subject: "a, b -- j -- x -- y -- z"}
 "601": *subject

@@ -17,6 +17,7 @@ from wemi.progress import Progress, silent
 from wemi.settings import Settings
 
 if TYPE_CHECKING:
+    from wemi.catalogue.matching import MatchReport
     from wemi.validation.report import Report
 
 
@@ -111,6 +112,7 @@ class Catalogue(OpenStore):
         tables: bool = False,
         columns: str | Path | None = None,
         fields: str | Path | None = None,
+        match: bool = False,
     ) -> LoadReport:
         """Load files, folders and archives: all of them, or none."""
         options = loading.options_for(
@@ -125,7 +127,14 @@ class Catalogue(OpenStore):
             max_expansion=max_expansion,
             tables=tables,
         )
-        return loading.load(self, paths, options, rejects, validate)
+        report = loading.load(self, paths, options, rejects, validate)
+        return report.with_matching(str(self.match(apply=True))) if match else report
+
+    def match(self, *, apply: bool = False, decisions: str | Path | None = None) -> "MatchReport":
+        """Suggest which works are the same. `apply` stores the sure links, as `decisions` does."""
+        from wemi.catalogue import matching
+
+        return matching.match(self, apply, decisions)
 
     def unload(self, *sources: str | Path) -> list[str]:
         """Remove sources, by graph IRI, path or name. Returns the graphs that went."""

@@ -162,6 +162,15 @@ def put_graph(
             reply.facts["created"] = updating.put_graph(writer, graph, statements, replace)
 
 
+def decide(store: OpenStore, reply: Reply, action: str, resource: str, other: str | None) -> None:
+    from wemi.catalogue import matching
+
+    if action == "match":
+        matching.match(store, apply=True)
+    else:
+        matching.decide(store, action, resource, other)
+
+
 def delete_graph(store: OpenStore, reply: Reply, graph: str, given: Precondition) -> None:
     with store.writing("delete graph") as writer:
         if writer.draft.has_graph(graph):

@@ -15,7 +15,7 @@ from wemi.inference.schema import WORK_BY_DEFAULT, Schema
 from wemi.levels import LEVEL_OF_CLASS
 from wemi.ntriples import TYPE, Triple, plain
 from wemi.progress import counted
-from wemi.store.ledger import Source
+from wemi.store.ledger import MATCHES, Source
 from wemi.store.snapshot import Draft
 
 _REPLACEMENTS_SHOWN = 10
@@ -36,11 +36,16 @@ class LoadReport:
     about: SourceReport
     # How files were read, what the load replaced, and what that did to corrections.
     notes: tuple[str, ...]
+    # What matching did after it, or the advice to run it.
+    matching: str = ""
     rejects_file: Path | None = None
     seconds: float = 0.0
 
     def finished(self, rejects_file: Path | None, seconds: float) -> "LoadReport":
         return replace(self, rejects_file=rejects_file, seconds=seconds)
+
+    def with_matching(self, outcome: str) -> "LoadReport":
+        return replace(self, matching=outcome)
 
     def __str__(self) -> str:
         amount = f"{counted(self.triples, 'triple')} from {counted(self.files, 'file')}"
@@ -58,6 +63,7 @@ class LoadReport:
         if self.catalogue_levels != self.levels:
             lines.append(f"  The catalogue now has {levels_text(self.catalogue_levels)}")
         lines += (f"  {n}" for n in left_out(self.passed_over, self.rejected, self.rejects_file))
+        lines += [f"  {line.strip()}" for line in self.matching.splitlines()]
         return "\n".join(map(printable, lines))
 
 
@@ -107,6 +113,21 @@ def summarise(reader: Reader, draft: Draft, schema: Schema, replaced: list[Sourc
             *_replacements(replaced, draft),
             *rival_values({source.graph for source in replaced}, draft),
         ),
+        matching=_advice_to_match(reader, draft) if draft.changed and levels["Work"] else "",
+    )
+
+
+def _advice_to_match(reader: Reader, draft: Draft) -> str:
+    if draft.ledger.source(MATCHES):
+        return "The stored matches are from before this load. `wemi match --apply` renews them."
+    is_alone = (
+        reader.documents == 1
+        and sum(p.statements.count for p in reader.parts) >= draft.manifest.asserted
+    )
+    if is_alone and not reader.notes:
+        return ""
+    return (
+        "`wemi match --apply` finds the records that are of one work, as `--match` does on a load."
     )
 
 

@@ -71,6 +71,15 @@ class View:
     def _sources(self) -> list[Source]:
         return self.snapshot.ledger.sources()
 
+    @property
+    def engine(self) -> Engine:
+        return self._engine
+
+    def standing_for(self, nodes: Collection[str]) -> dict[str, str]:
+        """For each that has one, the first of its cluster or the fullest form of its name."""
+        rows = self.rows("standing-for", resource=list(map(ntriples.node, nodes))) if nodes else []
+        return {str(row["resource"]): str(row["first"]) for row in rows}
+
     def source_name(self, graph: str) -> str:
         source = self.snapshot.ledger.source(graph)
         return source.name if source else ntriples.plain(graph)

@@ -11,6 +11,7 @@ from wemi.cli import store_commands
 from wemi.cli.convert import convert
 from wemi.cli.digest import digest
 from wemi.cli.load import load
+from wemi.cli.match import match
 from wemi.cli.options import option
 from wemi.cli.query import query
 from wemi.cli.serve import serve
@@ -49,7 +50,17 @@ def commands(context: click.Context, store: str | None) -> None:
     context.obj = store
 
 
-for command in (load, convert, query, update, serve, validate, digest, *store_commands.COMMANDS):
+for command in (
+    load,
+    convert,
+    match,
+    query,
+    update,
+    serve,
+    validate,
+    digest,
+    *store_commands.COMMANDS,
+):
     commands.add_command(command)
 
 

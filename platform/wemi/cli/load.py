@@ -2,7 +2,14 @@ from typing import Any
 
 import click
 
-from wemi.cli.options import open_catalogue, option, reading_options, resolve, settings
+from wemi.cli.options import (
+    match_option,
+    open_catalogue,
+    option,
+    reading_options,
+    resolve,
+    settings,
+)
 
 _SETTINGS = ("store", "keep_snapshots", "validate", "profile", "shapes")
 
@@ -14,6 +21,7 @@ _SETTINGS = ("store", "keep_snapshots", "validate", "profile", "shapes")
     "--format", metavar="F", help="Such as turtle, rdfxml, marc or csv, where wemi cannot tell."
 )
 @reading_options
+@match_option
 @settings(*_SETTINGS)
 def load(paths: tuple[str, ...], **how: Any) -> None:
     """Load RDF, MARC and spreadsheets: files, folders and archives, or - for standard input.

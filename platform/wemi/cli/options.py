@@ -48,6 +48,9 @@ def mapping_options(command: _Command) -> _Command:
     return command
 
 
+match_option = option("--match", is_flag=True, help="Then join the records that are of one work.")
+
+
 def reading_options(command: _Command) -> _Command:
     options = [
         option(

@@ -9,6 +9,7 @@ from wemi.bundled_files import DATA
 from wemi.cli.options import (
     ALL_SETTINGS,
     mapping_options,
+    match_option,
     open_catalogue,
     option,
     resolve,
@@ -20,8 +21,9 @@ from wemi.cli.options import (
 @click.argument("paths", nargs=-1, metavar="[PATH]...")
 @option("--demo", is_flag=True, help="Serve the examples, from a store of their own.")
 @mapping_options
+@match_option
 @settings(*ALL_SETTINGS)
-def serve(paths: tuple[str, ...], demo: bool, **values: Any) -> None:
+def serve(paths: tuple[str, ...], demo: bool, match: bool, **values: Any) -> None:
     """Serve the SPARQL endpoint and the pages, after loading any paths given."""
     from wemi.server import launch
 
@@ -34,14 +36,14 @@ def serve(paths: tuple[str, ...], demo: bool, **values: Any) -> None:
         chosen = replace(chosen, store=str(cache / "wemi" / "demo"))
     launch.check(chosen)
     if chosen.backend:
-        if paths or demo:
+        if paths or demo or match:
             raise click.UsageError("--backend serves what `wemi publish` sent. It loads nothing.")
         with open_catalogue(chosen):
             launch.become_server(replace(chosen, report_limit=0))
     with open_catalogue(chosen) as catalogue:
         if chosen.profile or chosen.shapes:
             catalogue.shapes()
-        report = catalogue.load(*paths, **mappings) if paths else None
+        report = catalogue.load(*paths, match=match, **mappings) if paths else None
         if demo:
             wanted = catalogue.load(DATA / "examples", tables=True).graphs
             others = [g.iri for g in catalogue.graphs() if not g.built_in and g.iri not in wanted]
@@ -49,7 +51,9 @@ def serve(paths: tuple[str, ...], demo: bool, **values: Any) -> None:
                 catalogue.unload(*others)
         if catalogue.folder.current_id() is None:
             catalogue.prepare()
+        matched = catalogue.match(apply=True) if match and not paths else None
         catalogue.view()
-    if report:
-        click.echo(report, err=True)
+    for outcome in (report, matched):
+        if outcome is not None:
+            click.echo(outcome, err=True)
     launch.become_server(chosen)

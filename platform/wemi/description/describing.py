@@ -68,6 +68,7 @@ class Batch:
         for entity in self.entities:
             entity.below.clear()
             entity.links.clear()
+            entity.same_editions.clear()
         # Whoever made the batch may hold on to it while the next is made.
         vars(self).clear()
 

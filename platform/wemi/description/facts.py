@@ -25,17 +25,22 @@ FOLLOWED = frozenset(
 )
 _PLAIN = "nonSortingLength givenName familyName code codeEnding reservation keyword".split()
 _UPWARD = ("w:expresses", "w:manifests", "w:instantiates")
-_BOTH_WAYS = {"owl:sameAs": "same", "w:commonWork": "common"}
+_BOTH_WAYS = {
+    "owl:sameAs": "same",
+    "w:commonWork": "common",
+    "w:commonManifestation": "commonEdition",
+}
 _FROM_SUBJECT = {
     **{f"wemi:{name}": name for name in (*FOLLOWED, *_PLAIN, "describes", "translationOf")},
     **{f"edm:{name}": name for name in ("occurredAt", "hasType", "incorporates")},
-    **{"dct:hasPart": "hasPart", "dc:description": "note"},
+    **{"wemi:samePerson": "fullestForm", "dct:hasPart": "hasPart", "dc:description": "note"},
     **dict.fromkeys(_UPWARD, "above"),
     **_BOTH_WAYS,
 }
 _FROM_OBJECT = {
     **{f"wemi:{name}": f"{name}In" for name in ("created", "realised", "produced", "published")},
     **{"wemi:describes": "record", "wemi:translationOf": "translation"},
+    "wemi:samePerson": "otherForm",
     **dict.fromkeys(_UPWARD, "below"),
     **_BOTH_WAYS,
 }
@@ -53,7 +58,9 @@ CLASS_MARKS = {
 }
 EVENTS = ("createdIn", "realisedIn", "producedIn", "publishedIn")
 # Resources that these join are described together.
-JOINING = ("above", "below", "same", "common", "translationOf", "translation")
+JOINING = tuple(
+    "above below same common commonEdition translationOf translation fullestForm otherForm".split()
+)
 _LEADING = FOLLOWED | {"occurredAt", "hasType", "incorporates", "record", "same", *EVENTS}
 _LINKS = frozenset(JOINING)
 _DEEPEST = 4
@@ -74,7 +81,7 @@ def grouped(triples: Iterable[Triple]) -> defaultdict[str, Facts]:
         if aspect := SUBJECT_ASPECTS.get(p):
             if aspect == "note" and len(o) > _LONGEST_NOTE:
                 continue
-            if aspect not in ("above", "same") or is_node(o):
+            if aspect not in ("above", "same", "commonEdition", "fullestForm") or is_node(o):
                 found[s].setdefault(aspect, []).append(o)
         # Two resources whose common work is the same string are in one cluster.
         if (aspect := OBJECT_ASPECTS.get(p)) and (is_node(o) or aspect == "common"):

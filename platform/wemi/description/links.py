@@ -42,6 +42,8 @@ def _is_plain_edition(entity: Entity) -> bool:
 
 
 def of_entity(around: Neighbourhood, entity: Entity, is_plain: bool) -> Iterator[_Link]:
+    for member in entity.members:
+        yield from ((member, "samePerson", o) for o in around[member].get("fullestForm", ()))
     if is_plain:
         for member, parent, _ in entity.links:
             yield member, "copyOf", parent
@@ -89,15 +91,16 @@ def _of_holdings(entity: Entity) -> Iterator[_Link]:
         "Manifestation" in entity.levels,
         "Item" in entity.levels,
     )
-    editions = [upper.node for upper in entity.above if "Manifestation" in upper.levels]
+    editions = [upper.edition.node for upper in entity.above if "Manifestation" in upper.levels]
     for member in entity.members:
         yield member, "gives", member
         if is_item:
             yield node, "copyOf", member
         if is_edition:
-            yield member, "edition", node
+            yield member, "edition", entity.edition.node
         elif editions:
             yield member, "inEdition", editions[0]
     if is_edition:
-        copies = is_item + sum("Item" in lower.levels for lower in entity.below)
+        records = (entity.edition is entity and entity.same_editions) or [entity]
+        copies = sum("Item" in each.levels for one in records for each in (one, *one.below))
         yield node, "copies", f'"{copies}"^^<{XSD}integer>'

@@ -36,6 +36,8 @@ class Reader:
         is_physical = bool(found.levels) and found.levels[0] in LEVELS[2:]
         if not _NAMING.isdisjoint(facts):
             self._read_titles(found, facts)
+        elif name_in(node):
+            found.titles = [Title(name_in(node))]
         if not agents.CREDITING.isdisjoint(facts):
             self._read_agents(found, facts, is_physical)
         if not _DATING.isdisjoint(facts):

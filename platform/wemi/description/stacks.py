@@ -1,6 +1,6 @@
 """The shape of a group of joined resources: which are the same, and which stand above which."""
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Collection, Iterable, Iterator
 
 from wemi.description.facts import Facts, Neighbourhood
@@ -31,6 +31,7 @@ class Entity:
         "node",
         "own",
         "same_as",
+        "same_editions",
     )
     # What its members say themselves, and that with all that it borrows.
     own: Description
@@ -45,6 +46,8 @@ class Entity:
         self.links: list[tuple[str, str, Entity]] = []
         # The node that walks across owl:sameAs pass through.
         self.same_as = self.node
+        # Where one edition has several records, all of them. The first stands for the rest.
+        self.same_editions: list[Entity] = []
         # The first member of its common-work cluster.
         self.cluster = ""
         self.has_work = self.is_work
@@ -60,6 +63,10 @@ class Entity:
     @property
     def is_content(self) -> bool:
         return "Work" in self.levels or "Expression" in self.levels
+
+    @property
+    def edition(self) -> "Entity":
+        return self.same_editions[0] if self.same_editions else self
 
     @property
     def is_copy(self) -> bool:
@@ -102,6 +109,8 @@ def arranged(around: Neighbourhood, nodes: Collection[str]) -> list[Entity]:
             upper.below.append(entity)
             entity.has_work = entity.has_work or upper.has_work
     _mark_clusters(around, nodes, entity_of)
+    for members in components(around, nodes, "commonEdition"):
+        _mark_same_editions({entity_of[member] for member in members})
     return ordered
 
 
@@ -181,3 +190,17 @@ def _mark_clusters(
             first = min(members, key=lambda member: (member.is_shared, member.node))
             for member in members if len(members) > 1 else ():
                 member.cluster = first.node
+
+
+def _mark_same_editions(linked: set[Entity]) -> None:
+    """Only within one work's cluster, so that a list of its editions counts its own copies."""
+    by_works = defaultdict(list)
+    for entity in sorted(linked, key=lambda entity: entity.node):
+        if "Manifestation" in entity.levels:
+            versions = entity.above[:_MOST_PARENTS_COMPARED]
+            higher = [entity, *versions, *(work for v in versions for work in v.above[:3])]
+            tops = [each for each in higher if each.is_work] or [entity]
+            by_works[frozenset(top.cluster or top.node for top in tops)].append(entity)
+    for group in by_works.values():
+        for entity in group if len(group) > 1 else ():
+            entity.same_editions = group

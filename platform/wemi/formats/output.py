@@ -85,13 +85,18 @@ def cell_text(term: Any) -> str:
     return "" if term is None else ntriples.spell(term)
 
 
+def inert(cell: str) -> str:
+    """So that no spreadsheet runs it."""
+    return "'" + cell if _FORMULA.match(cell) else cell
+
+
 def spreadsheet(columns: Iterable[str], rows: Iterable[Iterable[str]]) -> Iterator[bytes]:
     """CSV for people: marked as UTF-8, and with no cell that a spreadsheet would run."""
     yield codecs.BOM_UTF8
     remaining = chain([columns], rows)
     while some := list(islice(remaining, _ROWS_A_PIECE)):
         writer = csv.writer(text := io.StringIO(), quoting=csv.QUOTE_ALL)
-        writer.writerows(("'" + c if _FORMULA.match(c) else c for c in row) for row in some)
+        writer.writerows(map(inert, row) for row in some)
         yield text.getvalue().encode()
 
 

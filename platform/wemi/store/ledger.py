@@ -22,6 +22,8 @@ BUILT_IN = "urn:wemi:built-in:"
 DESCRIPTIONS_GRAPH = f"{BUILT_IN}descriptions"
 DERIVED = f"<{BUILT_IN}derived>"
 DEFAULT_SOURCE = "<urn:wemi:source:default>"
+MATCHES = "<urn:wemi:source:matches>"
+DECISIONS = "<urn:wemi:source:decisions>"
 
 _RECORD = "<urn:wemi:ledger:record>"
 _HASH_SUBJECT = re.compile(r"\n(<https?://[^#>]*+#[^>]*>)")

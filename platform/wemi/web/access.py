@@ -32,7 +32,8 @@ def add_headers(response: Response) -> Response:
     headers.setdefault("Content-Security-Policy", POLICY)
     method = request.headers.get("Access-Control-Request-Method", request.method)
     posts_a_query = (
-        request.blueprint in ("sparql", "queries") and request.endpoint != "sparql.update"
+        request.blueprint in ("sparql", "queries", "reconciliation")
+        and request.endpoint != "sparql.update"
     )
     if method in ("GET", "HEAD") or (method == "POST" and posts_a_query):
         headers["Access-Control-Allow-Origin"] = "*"

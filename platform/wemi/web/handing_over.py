@@ -18,7 +18,7 @@ from wemi.web.site import Site, site, view
 
 PAGES_AT_ONCE = 6
 # These run their own jobs, or do nothing that grows with the catalogue.
-_ENDPOINTS = (None, "sparql", "queries", "graph_store", "operations")
+_ENDPOINTS = (None, "sparql", "queries", "graph_store", "decisions", "operations")
 
 
 def if_a_page() -> Response | None:

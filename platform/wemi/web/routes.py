@@ -3,7 +3,15 @@
 from flask import Flask
 
 from wemi.web import errors, pages
-from wemi.web.endpoints import graph_store, health, named_queries, self_description, sparql
+from wemi.web.endpoints import (
+    decisions,
+    graph_store,
+    health,
+    named_queries,
+    reconciliation,
+    self_description,
+    sparql,
+)
 from wemi.web.site import Site
 
 
@@ -11,7 +19,8 @@ def with_routes(site: Site) -> Flask:
     app = Flask("wemi", template_folder=None, static_folder=None)
     app.extensions["wemi"] = site
     app.config["MAX_CONTENT_LENGTH"] = site.settings.query_size << 20
-    for module in (sparql, graph_store, named_queries, self_description, health):
+    writing = (sparql, graph_store, decisions)
+    for module in (*writing, named_queries, reconciliation, self_description, health):
         app.register_blueprint(module.blueprint)
     pages.register(app, site.settings)
     errors.register(app)

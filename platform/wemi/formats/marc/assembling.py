@@ -145,8 +145,8 @@ def _add_works(entry: Entry, made: dict[str, list[Values]], agency: str) -> None
             part.values["language"] = spoken
         if own_identifiers.isdisjoint(part.work_identifiers):
             entry.contained.append(part)
-    # Of two works in one volume, the first is the record's own and the second stands beside it.
-    entry.is_collection = len(entry.contained) > 1 or "uniform title" not in own.values
+    # A lone entry is a second work beside the record's own, or that work under another title.
+    entry.is_collection = len(entry.contained) > 1
 
 
 def _contained(key: str, values: Values, agency: str) -> Content:

@@ -15,7 +15,7 @@ from wemi.ntriples import plain
 from wemi.progress import counted
 from wemi.settings import Settings
 from wemi.web import addresses
-from wemi.web.pages import linked_data, lists, resource, search, validation
+from wemi.web.pages import linked_data, lists, matches, resource, search, validation
 
 
 def register(app: Flask, settings: Settings) -> None:
@@ -30,7 +30,7 @@ def register(app: Flask, settings: Settings) -> None:
         return send_from_directory(folder / "static", filename, max_age=300)
 
     app.add_url_rule("/static/<path:filename>", "static", static)
-    for module in (lists, search, resource, validation, linked_data):
+    for module in (lists, matches, search, resource, validation, linked_data):
         app.register_blueprint(module.blueprint)
 
     jinja = app.jinja_env

@@ -5,6 +5,7 @@ from functools import partial
 from flask import Blueprint, Response, abort, jsonify, make_response, render_template, request
 
 from wemi import ntriples
+from wemi.search.finding import Hit
 from wemi.web import arguments, negotiation
 from wemi.web.pages import examples, facets, hits
 from wemi.web.site import cards, view
@@ -24,7 +25,7 @@ def results() -> Response:
     if (format := negotiation.list_format("json", "csv")) == "csv":
         return hits.as_csv("search", find, _HITS_A_PAGE)
     listing = find(_HITS_A_PAGE, (page - 1) * _HITS_A_PAGE)
-    named = view().finder.people(text, _PEOPLE_SHOWN) if page == 1 and not filters else []
+    named = _people(text) if page == 1 and not filters else []
     mentioned = [node for hit in listing.hits for node in (hit.node, *hit.matches[:_MATCHES_SHOWN])]
     cards().fetch(map(ntriples.node, mentioned + [hit.node for hit in named]))
     found = [
@@ -58,6 +59,17 @@ def results() -> Response:
             more=more,
         )
     )
+
+
+def _people(text: str) -> list[Hit]:
+    """Forms of one name count once."""
+    found = view().finder.people(text, 4 * _PEOPLE_SHOWN)
+    first_of = view().standing_for([hit.node for hit in found]) if view().has_reports else {}
+    people: dict[str, Hit] = {}
+    for hit in found:
+        node = first_of.get(hit.node, hit.node)
+        people[node] = Hit(node, size=hit.size + (people[node].size if node in people else 0))
+    return list(people.values())[:_PEOPLE_SHOWN]
 
 
 @blueprint.get("/search/suggestions")

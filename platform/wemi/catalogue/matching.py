@@ -1,0 +1,162 @@
+"""Run the matching, and keep its links in a source of their own."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from wemi import ntriples
+from wemi.catalogue import decisions
+from wemi.catalogue.cards import Cards
+from wemi.catalogue.decisions import Decision
+from wemi.catalogue.open_store import OpenStore
+from wemi.catalogue.view import View
+from wemi.catalogue.writer import Writer
+from wemi.errors import InputError, RefusedError, StoreError
+from wemi.matching import as_triples
+from wemi.matching.finding import ACCEPTED, Findings, find
+from wemi.matching.profiles import Link
+from wemi.progress import counted
+from wemi.store.change import Change
+from wemi.store.incoming_triples import Spool, Statements
+from wemi.store.ledger import MATCHES, Source
+
+_TRIPLES_A_PIECE = 10_000
+_LABELS_AT_ONCE = 2000
+
+
+@dataclass(frozen=True, slots=True)
+class Suggestion:
+    resource: str
+    other: str
+    score: float
+    evidence: str
+    sure: bool
+
+
+class MatchReport(list[Suggestion]):
+    """The suggestions for works, best first."""
+
+    def __init__(self, findings: Findings, is_applied: bool, changed: bool) -> None:
+        self.findings, self.is_applied, self.changed = findings, is_applied, changed
+        for links, is_sure in ((findings.works, True), (findings.doubtful, False)):
+            for link in sorted(links, key=lambda link: (-link.score, link.other, link.one)):
+                one, other = ntriples.plain(link.one), ntriples.plain(link.other)
+                self.append(Suggestion(one, other, round(link.score, 2), link.evidence, is_sure))
+
+    def __str__(self) -> str:
+        found = self.findings
+        lines = [
+            f"Of {counted(found.compared, 'work')}, {counted(len(found.works), 'link')} "
+            f"make {counted(found.clusters, 'cluster')}. Also the same: "
+            f"{counted(len(found.editions), 'pair')} of editions and "
+            f"{counted(len(found.people), 'form')} of names."
+        ]
+        if found.doubtful:
+            lines.append(f"{counted(len(found.doubtful), 'pair')} in doubt, for /matches to show.")
+        lines += [
+            f"Not joined, since that would undo a rejection: {one} and {other}."
+            for one, other in found.overruled[:10]
+        ]
+        if not self.is_applied:
+            lines.append("Nothing was stored. `wemi match --apply` stores the sure ones.")
+        elif self.changed:
+            lines.append("Stored as the source `matches`, which `wemi unload matches` removes.")
+        else:
+            lines.append("Nothing changed: these were stored already.")
+        return "\n  ".join(lines)
+
+
+def match(store: OpenStore, apply: bool, decided: str | Path | None = None) -> MatchReport:
+    view = store.view()
+    if store.settings.backend:
+        raise RefusedError("Matching needs the store itself. Match there, and publish it again.")
+    if not view.has_reports:
+        raise StoreError("This store cannot be matched until a write upgrades it.")
+    if not apply and decided is None:
+        return MatchReport(find(view.snapshot, store.progress), False, False)
+    given = decisions.read(decided, view) if decided is not None else []
+    with store.writing("match") as writer:
+        decisions.record(writer, given)
+        findings = _match_again(writer)
+    return MatchReport(findings, True, writer.draft.changed)
+
+
+def _match_again(writer: Writer) -> Findings:
+    draft = writer.draft
+    findings = find(draft, writer.progress)
+    spool, statements = Spool(draft.path), Statements()
+    draft.temporaries.callback(spool.close)
+    triples = as_triples.of_findings(findings)
+    while piece := ntriples.join(islice(triples, _TRIPLES_A_PIECE)):
+        statements.append(piece, spool)
+    record, stored = (
+        Source(MATCHES, "matches", origins={"match": statements.digest}),
+        draft.ledger.source(MATCHES),
+    )
+    if not stored or stored.origins != record.origins or stored.edited:
+        writer.apply(Change({MATCHES}, added={MATCHES: statements}), {MATCHES: record})
+    return findings
+
+
+def decide(store: OpenStore, action: str, resource: str, other: str | None) -> None:
+    """Accept or reject a pair, or split a work off its cluster. It takes effect at once."""
+    view = store.view()
+    one = decisions.known(resource, view)
+    mine = _cluster(view, one)
+    if action == "split":
+        given = [Decision(one, member, False) for member in sorted(mine - {one})]
+        if not given:
+            raise InputError(f"{resource} is in no cluster.")
+    else:
+        given = [Decision.of(resource, other or "", action, view)]
+    with store.writing(f"{action} match") as writer:
+        decisions.record(writer, given)
+        (_, second, is_accepted), *_ = given
+        both = mine | _cluster(view, second)
+        is_stale = writer.draft.manifest.number != view.manifest.number
+        if is_stale or second in mine or (is_accepted and decisions.rejects_any(writer, both)):
+            findings = _match_again(writer)
+            _refuse_if_undone(writer, findings, given, is_accepted)
+        else:
+            _settle_doubt(writer, one, second, is_accepted)
+
+
+def _cluster(view: View, node: str) -> set[str]:
+    rows = view.rows("common-work-cluster", resource=ntriples.node(node))
+    return {str(row["member"]) for row in rows}
+
+
+def _refuse_if_undone(
+    writer: Writer, findings: Findings, given: list[Decision], is_accepted: bool
+) -> None:
+    one, other, _ = given[0]
+    if is_accepted and any({one, other} == set(pair) for pair in findings.overruled):
+        raise InputError("That would join two works that were rejected as one. Accept those first.")
+    if not is_accepted and any(
+        {one, d.other} == set(pair) for d in given for pair in findings.stated
+    ):
+        raise InputError("The loaded data itself links these works. Correct it there.")
+
+
+def _settle_doubt(writer: Writer, one: str, other: str, is_accepted: bool) -> None:
+    """This decision moves no other link, so the catalogue need not be matched again."""
+    doubt = set(writer.draft.data.match(as_triples.node_of(one, other, None), None, None, MATCHES))
+    link = as_triples.of_link(Link(1.0, one, other, ACCEPTED), as_triples.COMMON_WORK)
+    added = {MATCHES: Statements(link)} if is_accepted else {}
+    record = Source(MATCHES, "matches")
+    writer.apply(Change(removed={MATCHES: doubt}, added=added), {MATCHES: record})
+
+
+def labelled(
+    view: View, suggestions: Iterable[Suggestion]
+) -> Iterable[tuple[Suggestion, str, str]]:
+    """Each with the titles of its two works."""
+    remaining = iter(suggestions)
+    while some := list(islice(remaining, _LABELS_AT_ONCE)):
+        cards = Cards(view, [])
+        pairs = [[ntriples.node(ntriples.resource(n)) for n in (s.resource, s.other)] for s in some]
+        cards.fetch(node for pair in pairs for node in pair)
+        yield from (
+            (s, cards[a].label, cards[b].label) for s, (a, b) in zip(some, pairs, strict=True)
+        )

@@ -1,0 +1,1 @@
+"""Find the same work across catalogues. `finding` is the way in."""

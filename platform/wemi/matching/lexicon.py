@@ -1,0 +1,57 @@
+"""The word lists of data/vocabulary/matching.ttl, and any that users have added."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+from wemi.bundled_files import internal_query
+from wemi.description.text import local_name
+from wemi.search.words import folded
+from wemi.sparql.engine import Engine
+
+KINDS = FILM, EVENT, TEXT, MUSIC, _ = ("film", "event", "text", "music", "other")
+
+
+class Lexicon:
+    def __init__(self, entries: Iterable[tuple[str, str]]) -> None:
+        lists = defaultdict(list)
+        for name, words in sorted(entries):
+            lists[name].append(folded(words).split())
+
+        def every(name: str) -> frozenset[str]:
+            return frozenset(word for words in lists[name] for word in words)
+
+        def places(name: str) -> dict[str, int]:
+            return {word: n for words in lists[name] for n, word in enumerate(words, 1)}
+
+        self.articles, self.conjunctions = every("articles"), every("conjunctions")
+        self.small = self.articles | self.conjunctions | every("smallWords")
+        self.cardinals, self.ordinals = places("cardinals"), places("ordinals")
+        self.parts, self.music = every("partWords"), every("musicWords")
+        self.generic = every("genericWords") | self.music | self.small | self.parts
+        self.of_editions = self.generic | every("editionWords")
+        self.collections, self._adaptations = every("collectionWords"), every("adaptationWords")
+        self._adaptation_endings = tuple(word for word in self._adaptations if len(word) > 7)
+        self.forms = {word: form for form in ("prose", "stage") for word in every(f"{form}Forms")}
+        self.honorifics = every("honorifics")
+        self.version_roles, self.leading_roles = every("versionRoles"), every("leadingRoles")
+        self.catalogues = {
+            name: names[0] for names in lists["thematicCatalogues"] for name in names
+        }
+        self.notes = places("notes")
+        self.accidentals = {word: a for a in ("sharp", "flat") for word in every(f"{a}Words")}
+        self.modes = {word: mode for mode in ("major", "minor") for word in every(f"{mode}Words")}
+        self._kinds = {word: kind for kind in KINDS for word in every(f"{kind}Kind")}
+
+    @classmethod
+    def of(cls, engine: Engine) -> "Lexicon":
+        rows: Any = engine.execute(internal_query("matching/words"))
+        return cls((local_name(name.value), words.value) for name, words in rows)
+
+    def marks_an_adaptation(self, word: str) -> bool:
+        """Also as the end of a compound, such as Kriminalhörspiel."""
+        return word in self._adaptations or word.endswith(self._adaptation_endings)
+
+    def kind_called(self, name: str) -> str:
+        """For a content type or the IRI of one, or a class."""
+        return self._kinds.get("".join(folded(local_name(name)).split()), "")

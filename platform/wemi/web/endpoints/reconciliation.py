@@ -1,0 +1,165 @@
+"""The W3C Reconciliation Service API 0.2, for OpenRefine."""
+
+import json
+from importlib.metadata import version
+from typing import Any
+
+from flask import (
+    Blueprint,
+    Response,
+    abort,
+    jsonify,
+    make_response,
+    render_template,
+    request,
+    url_for,
+)
+
+from wemi import ntriples
+from wemi.bundled_files import term
+from wemi.catalogue.reconciling import (
+    PERSON,
+    PROPERTIES,
+    TYPES,
+    WORK,
+    Candidate,
+    Reconciler,
+    Wanted,
+)
+from wemi.web import access, addresses, arguments
+from wemi.web.site import cards, view
+
+blueprint = Blueprint("reconciliation", __name__)
+
+_MOST_QUERIES = 100
+_MOST_CANDIDATES = 25
+_USUAL_CANDIDATES = 5
+_SUGGESTIONS = 10
+
+
+def _type(name: str) -> dict[str, str]:
+    return {"id": TYPES[name], "name": name}
+
+
+@blueprint.route("/reconcile", methods=["GET", "POST"], strict_slashes=False)
+def service() -> Response:
+    if "queries" not in request.values:
+        if request.method == "POST":
+            abort(400, "Send a form whose field 'queries' holds a batch of queries.")
+        return jsonify(_manifest())
+    try:
+        batch = json.loads(request.values["queries"])
+    except (ValueError, RecursionError) as error:
+        abort(400, f"The field 'queries' is not JSON: {error}")
+    if not isinstance(batch, dict):
+        abort(400, "The field 'queries' must be an object, with a query under each key.")
+    if len(batch) > _MOST_QUERIES:
+        abort(413, f"A batch may have {_MOST_QUERIES} queries.")
+    wanted = {key: _wanted(key, query) for key, query in batch.items()}
+    reconciler = Reconciler(view(), cards())
+    return jsonify(
+        {key: {"result": list(map(_result, reconciler.find(w)))} for key, w in wanted.items()}
+    )
+
+
+def _manifest() -> dict[str, Any]:
+    root = url_for(".service", _external=True)
+    pages = request.host_url.rstrip("/") + addresses.page_of("")
+    return {
+        "versions": ["0.1", "0.2"],
+        "name": f"wemi at {request.host}",
+        "serviceVersion": version("openwemi-platform"),
+        "identifierSpace": pages,
+        "schemaSpace": term("w:").value,
+        "defaultTypes": list(map(_type, TYPES)),
+        "batchSize": _MOST_QUERIES // 2,
+        "view": {"url": pages + "{{id}}"},
+        "preview": {"url": root + "/preview?id={{id}}", "width": 430, "height": 220},
+        "suggest": {
+            kind: {"service_url": root, "service_path": f"/suggest/{kind}"}
+            for kind in ("entity", "type", "property")
+        },
+    }
+
+
+def _wanted(key: str, query: Any) -> Wanted:
+    try:
+        text, limit = query.get("query", ""), query.get("limit", _USUAL_CANDIDATES)
+        types = [name for name in _listed(query.get("type") or []) if name]
+        properties: dict[str, list[str]] = {}
+        for given in query.get("properties") or []:
+            values = (
+                v.get("name") or v["id"] if isinstance(v, dict) else v for v in _listed(given["v"])
+            )
+            name = _named(given["pid"], PROPERTIES, "property")
+            properties.setdefault(name, []).extend(map(_text, values))
+        kinds = [_named(name, TYPES, "type") for name in types] or [WORK, PERSON]
+        return Wanted(_text(text), kinds, properties, max(0, min(int(limit), _MOST_CANDIDATES)))
+    except (AttributeError, KeyError, TypeError, ValueError, OverflowError):
+        example = '{"query": "Emma", "properties": [{"pid": "creator", "v": "Jane Austen"}]}'
+        abort(400, f"The query {key[:40]!r} is not in the form {example}.")
+
+
+def _text(value: Any) -> str:
+    if not isinstance(value, str | int | float):
+        raise TypeError
+    return str(value).encode(errors="replace").decode()[:1000]
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _named(given: str, known: dict[str, str], what: str) -> str:
+    """By its IRI or its name."""
+    for name, iri in known.items():
+        if given == iri or given.lower() == name.lower():
+            return name
+    abort(400, f"There is no {what} {given[:100]!r}. Choose from {', '.join(known)}.")
+
+
+def _entity(found: Candidate) -> dict[str, Any]:
+    return {"id": ntriples.plain(found.node), "name": found.name, "description": found.description}
+
+
+def _result(found: Candidate) -> dict[str, Any]:
+    return _entity(found) | {
+        "score": found.score,
+        "match": found.is_sure,
+        "type": [_type(found.kind)],
+    }
+
+
+@blueprint.get("/reconcile/suggest/<any(entity, type, property):kind>")
+def suggest(kind: str) -> Response:
+    prefix, skipped = request.args.get("prefix", ""), arguments.whole_number("cursor") or 0
+    if kind == "entity":
+        given = request.args.get("type")
+        kinds = [_named(given, TYPES, "type")] if given else [WORK, PERSON]
+        wanted = Wanted(prefix, kinds, {}, min(skipped + _SUGGESTIONS, 4 * _MOST_CANDIDATES))
+        found = Reconciler(view(), cards()).find(wanted)
+        results = [_entity(each) | {"notable": [_type(each.kind)]} for each in found]
+    else:
+        known = (TYPES if kind == "type" else PROPERTIES).items()
+        results = [
+            {"id": iri, "name": name}
+            for name, iri in known
+            if prefix.lower() in f"{name} {iri}".lower()
+        ]
+    return jsonify(result=results[skipped:])
+
+
+@blueprint.get("/reconcile/preview")
+def preview() -> Response:
+    node = ntriples.node(ntriples.resource(request.args.get("id", "")))
+    card = cards()[node]
+    if not card.titled:
+        abort(404, "The catalogue has no such work or person.")
+    query, parameter = (
+        ("editions-of-work", "work") if card.levels else ("works-by-creator", "creator")
+    )
+    rows = view().rows(query, 4, **{parameter: node})  # type: ignore[arg-type]
+    response = make_response(render_template("preview.html", card=card, rows=rows))
+    # OpenRefine shows it in a frame. It has no form and no script.
+    response.headers["Content-Security-Policy"] = access.POLICY.partition("; frame-ancestors")[0]
+    return response
