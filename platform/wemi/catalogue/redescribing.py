@@ -29,7 +29,7 @@ _ENDEAVOR = str(term("w:Endeavor"))
 _ALWAYS_IN_PLACE = 2000
 # Records are long, so fewer of these fit in memory than of the catalogue's triples.
 _TRIPLES_A_BATCH = 100_000
-# A larger group is let go before its triples are stored, since either takes much memory.
+# A larger group leaves so much memory taken that its triples are stored last, by a single loader.
 _MOST_BESIDE_THE_LOADERS = 50_000
 _AGENTS_A_BATCH = 2000
 # Someone with more works than this ranks no higher in a search.
@@ -91,13 +91,14 @@ class Redescriber:
     def _describe_everything(self, spool: FactSpool) -> None:
         draft, works, done = self._draft, Counter[str](), 0
         counts: census.Census = defaultdict(Counter)
+        held_back = Statements()
 
         def texts() -> Iterator[str]:
             nonlocal done
             for batch in describing.everything(spool):
                 triples, is_huge = Statements(), len(batch.nodes) > _MOST_BESIDE_THE_LOADERS
                 for piece in as_triples.in_pieces(batch):
-                    triples.append(piece, on_disk if is_huge else None)
+                    (held_back if is_huge else triples).append(piece, on_disk if is_huge else None)
                 index.add(entries.for_batch(batch))
                 works.update(key for _, key in {(e, a.key) for e, _, a in batch.credits})
                 for source, found in census.of(batch.descriptions.values()).items():
@@ -107,14 +108,16 @@ class Redescriber:
                 batch.release()
                 yield from triples.texts()
 
-        with (
-            closing(Spool(draft.path)) as on_disk,
-            indexing.writing(draft.path / SEARCH, afresh=True) as index,
-        ):
-            database = draft.empty_descriptions()
-            database.insert_bulk(texts(), _TRIPLES_A_BATCH)
-            draft.start_compacting(database)
-            index.add(_people(spool, works))
+        with closing(Spool(draft.path)) as on_disk:
+            with indexing.writing(draft.path / SEARCH, afresh=True) as index:
+                database = draft.empty_descriptions()
+                database.insert_bulk(texts(), _TRIPLES_A_BATCH)
+                if not held_back.count:
+                    draft.start_compacting(database)
+                index.add(_people(spool, works))
+            if held_back.count:
+                database.insert_bulk(held_back.texts(), _TRIPLES_A_BATCH, loaders=1)
+                draft.start_compacting(database)
         draft.ledger.replace_counts("resource", counts)
 
     def _describe_again(self, batch: Batch, database: Database) -> None:

@@ -99,12 +99,14 @@ class Database:
             self.engine.remove(quad)
         return [triple for triple, _ in old]
 
-    def insert_bulk(self, texts: Iterable[str], batch_size: int = _QUADS_PER_BATCH) -> None:
+    def insert_bulk(
+        self, texts: Iterable[str], batch_size: int = _QUADS_PER_BATCH, loaders: int = _LOADERS
+    ) -> None:
         """Stream pieces of N-Quads text straight into new index files."""
-        with ThreadPoolExecutor(_LOADERS) as pool:
+        with ThreadPoolExecutor(loaders) as pool:
             running: deque[Future[None]] = deque()
             for batch in _batches(texts, batch_size):
-                if len(running) == _LOADERS:
+                if len(running) == loaders:
                     running.popleft().result()
                 running.append(pool.submit(self._load, batch))
             for future in running:

@@ -14,6 +14,15 @@ POLICY = (
 )
 
 
+# A capped process is not given the token, so a page that is handed over is told if there is one.
+WRITABLE = "wemi.writable"
+
+
+def is_writable() -> bool:
+    settings = site().settings
+    return bool(settings.token or request.environ.get(WRITABLE)) and not settings.backend
+
+
 def require_token() -> None:
     """Only a header counts. Browsers never add it unasked, so no other site can forge a write."""
     token = site().settings.token

@@ -13,7 +13,7 @@ from wemi.capped.pool import InPlace
 from wemi.capped.reply import Reply
 from wemi.catalogue import Catalogue
 from wemi.catalogue.jobs import DOWNLOAD_TIME_FACTOR
-from wemi.web import answers
+from wemi.web import access, answers
 from wemi.web.site import Site, site, view
 
 PAGES_AT_ONCE = 6
@@ -34,6 +34,7 @@ def if_large(runs_a_query: bool = False) -> Response | None:
     environ = {key: value for key, value in request.environ.items() if isinstance(value, str)}
     body = request.get_data() if request.method == "POST" else b""
     environ.update(REQUEST_METHOD="POST" if body else "GET", CONTENT_LENGTH=str(len(body)))
+    environ[access.WRITABLE] = "yes" * access.is_writable()
     environ.pop("HTTP_TRANSFER_ENCODING", None)
     pool = site().pool if runs_a_query else pages
     return answers.from_pool(pool, _render, {"environ": environ, "body": body}, _response)[0]

@@ -75,7 +75,7 @@ def _names(groups: list[Group]) -> list[Name]:
 
 def _name(values: Values, is_main: bool) -> Name | None:
     kind = "person" if "person" in values else "body"
-    if kind not in values:
+    if kind not in values or (not any(map(str.isalpha, values[kind][0])) and kind == "person"):
         return None
     text, dates = values[kind][0], values.get("life dates", [""])[0]
     fuller = [form.strip("() ") for form in values.get("fuller name", ())]

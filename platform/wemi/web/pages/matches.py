@@ -11,9 +11,9 @@ from wemi import ntriples
 from wemi.catalogue.cards import Card, Node
 from wemi.formats.output import cell_text
 from wemi.store.ledger import MATCHES
-from wemi.web import answers, arguments, negotiation
+from wemi.web import access, answers, arguments, negotiation
 from wemi.web.pages import hits
-from wemi.web.site import cards, site, view
+from wemi.web.site import cards, view
 
 blueprint = Blueprint("matches", __name__)
 
@@ -49,8 +49,7 @@ def _records(works: Iterable[Node]) -> dict[Node, Record]:
 
 
 def _page(template: str, **context: Any) -> Response:
-    can_decide = bool(site().settings.token) and not site().settings.backend
-    return make_response(render_template(template, can_decide=can_decide, **context))
+    return make_response(render_template(template, can_decide=access.is_writable(), **context))
 
 
 @blueprint.get("/matches")

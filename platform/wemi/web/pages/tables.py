@@ -1,6 +1,6 @@
 """The table that leads a page: a work's copies or editions, or someone's works.
 
-It holds exactly the rows of a named query, which the request can then filter, sort and page.
+It holds the rows of a named query, which the request can then filter, sort and page.
 """
 
 from collections import Counter
@@ -107,7 +107,14 @@ def as_csv(card: Card) -> Response:
 
 
 def _rows(kind: Kind, card: Card) -> Rows:
-    return view().rows(kind.query, **{kind.parameter: card.node})  # type: ignore[arg-type]
+    rows = view().rows(kind.query, **{kind.parameter: card.node})  # type: ignore[arg-type]
+    if "cluster" in rows.columns:
+        # A work is listed once, by its earliest record.
+        firsts: dict[Any, Row] = {}
+        for row in rows:
+            firsts.setdefault(row["cluster"] or row[kind.subject], row)
+        rows[:] = firsts.values()
+    return rows
 
 
 def _chosen(card: Card) -> tuple[Kind | None, Any, list[tuple[Kind, int | None]]]:
