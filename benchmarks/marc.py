@@ -1,4 +1,4 @@
-"""Converting and loading MARC, beside a bare read by pymarc."""
+"""Converting MARC beside a bare read by pymarc, then loading and matching it."""
 
 import random
 import statistics
@@ -8,6 +8,7 @@ from itertools import cycle, islice
 from pathlib import Path
 
 import pymarc
+from stdnum import ean
 
 from benchmarks import engines
 from benchmarks.measures import Line
@@ -18,13 +19,13 @@ _BARE_READ = "import pymarc, sys\nfor _ in pymarc.MARCReader(open(sys.argv[1], '
 _SYLLABLES = "ka lo mi nu ra se ti vo bel dor fin gar hus jon kel mar nor pel rön sté".split()
 # A full catalogue record with one or two copies. Each word in braces is drawn anew.
 _FIELDS = """
-020 __$a978{number}$q(pbk.)
+020 __$a978{number}{check}$q(pbk.)
 035 __$a(OCoLC){number}
 040 __$aDLC$beng$erda$cDLC
 050 00$aPR{year}$b.A{year}
 082 04$a823/.914$223
 100 1_$a{author},$d1900-1980,$eauthor.
-245 10$a{title} :$b{words} /$c{author}.
+245 10$a{title} :$ba novel /$c{author}.
 264 _1$a{place} :$b{publisher},$c{year}.
 300 __$a320 pages ;$c20 cm
 336 __$atext$btxt$2rdacontent
@@ -38,7 +39,7 @@ _FIELDS = """
 """
 _OF_A_TRANSLATION = """
 041 1_$aeng$hnor
-240 10$a{words}.$lEnglish
+240 10$a{original}.$lEnglish
 700 1_$a{translator},$etranslator.
 852 0_$aXxLib$bBranch$hF {year}$p4{number}
 """
@@ -49,21 +50,25 @@ def _generated(count: int) -> Iterator[pymarc.Record]:
         drawn = ("".join(source.choices(_SYLLABLES, k=3)) for _ in range(many))
         return " ".join(drawn).capitalize()
 
-    def one_of(most: int) -> random.Random:
-        return random.Random(chance.randrange(most))
+    def called(kind: str, number: int, many: int) -> str:
+        return words(random.Random(f"{kind} {number}"), many)
 
     chance = random.Random(1)
     for number in range(count):
-        year = chance.randrange(1900, 2026)
-        text = (_FIELDS + _OF_A_TRANSLATION * (number % 3 == 0)).format(
-            number=f"{number:010}",
+        # A work has three records on average, and one author has a tenth of them all.
+        work, is_translation = chance.randrange(count // 3 + 1), number % 3 == 0
+        year, author = chance.randrange(1900, 2026), work // 4 if work % 10 else 0
+        text = (_FIELDS + _OF_A_TRANSLATION * is_translation).format(
+            number=f"{number:09}",
+            check=ean.calc_check_digit(f"978{number:09}"),
             year=year,
-            title=words(chance, 3),
-            words=words(chance, 4),
-            author=words(one_of(count // 4 + 1), 2).title().replace(" ", ", "),
-            translator=words(one_of(count // 20 + 1), 2).title().replace(" ", ", "),
-            place=words(one_of(200), 1),
-            publisher=words(one_of(2000), 2),
+            title=called("translation" if is_translation else "work", work, 3),
+            original=called("work", work, 3),
+            words=words(chance, 6),
+            author=called("author", author, 2).title().replace(" ", ", "),
+            translator=called("translator", work // 20, 2).title().replace(" ", ", "),
+            place=called("place", chance.randrange(200), 1),
+            publisher=called("publisher", chance.randrange(2000), 2),
         )
         record = pymarc.Record(leader="00000nam a2200000 i 4500")
         fixed = f"260101s{year}    enk           000 1 eng d"
@@ -111,3 +116,6 @@ def measure(count: int, sample: Path | None, folder: Path, loads: bool) -> Itera
         cost = engines.load_wemi(folder, path)
         yield "load, s", {"wemi": cost.seconds}
         yield "load, peak MB", {"wemi": cost.peak_mb}
+        cost = engines.timed(WEMI, "match", "--apply", "--store", folder / "wemi")
+        yield "match --apply, s", {"wemi": cost.seconds}
+        yield "match --apply, peak MB", {"wemi": cost.peak_mb}

@@ -4,7 +4,9 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from support import servers
+from support.matching import entry, stored_clusters, work
 from support.needs import missing, node_module, program
+from support.records import as_iso
 from wemi.bundled_files import TEMPLATES
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
@@ -27,16 +29,17 @@ def browser():
 
 @pytest.fixture
 def open_page(browser, site):
-    trouble, contexts = [], []
+    trouble, contexts, sites = [], [], [site]
 
     def guard(route):
-        if route.request.url.startswith(site):
+        if route.request.url.startswith(tuple(sites)):
             route.continue_()
         else:
             trouble.append(f"a request to {route.request.url}")
             route.abort()
 
-    def open_page(path, **options):
+    def open_page(path, site=site, **options):
+        sites.append(site)
         contexts.append(browser.new_context(**options))
         page = contexts[-1].new_page()
         page.set_default_timeout(20_000)
@@ -157,3 +160,31 @@ def test_the_editor_runs_examples_and_completes_the_catalogues_terms(open_page):
     assert page.evaluate("document.activeElement.tagName") == "TEXTAREA"
     page.keyboard.press("Tab")
     assert page.evaluate("document.activeElement.tagName") != "TEXTAREA"
+
+
+def test_a_person_accepts_rejects_and_splits(open_page, catalogue, load, store):
+    titles = ["Poems", "Poems", "Letters", "Letters", "Low tide", "Low tide", "Low tide"]
+    load(as_iso(*(entry(n, "Ek, <b>Al</b>", t) for n, t in enumerate(titles))), "a.mrc", match=True)
+    with servers.wemi(store) as server:
+        page = open_page("/matches", server.url, viewport={"width": 375, "height": 800})
+        check(page)
+        pairs = page.locator(".pair")
+        expect(pairs.first).to_contain_text("Ek, <b>Al</b>")
+        accept = pairs.filter(has_text="Poems").get_by_role("button", name="Accept")
+        accept.click()
+        expect(page.get_by_role("alert")).to_have_text("Enter the write token first.")
+        page.get_by_label("Write token").fill(servers.TOKEN)
+        with page.expect_navigation():
+            accept.click()
+        with page.expect_navigation():
+            page.get_by_role("button", name="Reject").click()
+        expect(pairs).to_have_count(0)
+        page.goto(f"{server.url}/resource?iri={work(4)}")
+        with page.expect_navigation():
+            page.get_by_role("link", name="Why these are one work").click()
+        check(page)
+        with page.expect_navigation():
+            page.get_by_role("button", name="Split off").last.click()
+        expect(pairs).to_have_count(2)
+    catalogue.match(apply=True)
+    assert stored_clusters(catalogue) == {frozenset("01"), frozenset("45")}

@@ -116,8 +116,7 @@ def decide(store: OpenStore, action: str, resource: str, other: str | None) -> N
         both = mine | _cluster(view, second)
         is_stale = writer.draft.manifest.number != view.manifest.number
         if is_stale or second in mine or (is_accepted and decisions.rejects_any(writer, both)):
-            findings = _match_again(writer)
-            _refuse_if_undone(writer, findings, given, is_accepted)
+            _refuse_if_undone(_match_again(writer), both, is_accepted)
         else:
             _settle_doubt(writer, one, second, is_accepted)
 
@@ -127,15 +126,10 @@ def _cluster(view: View, node: str) -> set[str]:
     return {str(row["member"]) for row in rows}
 
 
-def _refuse_if_undone(
-    writer: Writer, findings: Findings, given: list[Decision], is_accepted: bool
-) -> None:
-    one, other, _ = given[0]
-    if is_accepted and any({one, other} == set(pair) for pair in findings.overruled):
+def _refuse_if_undone(findings: Findings, works: set[str], is_accepted: bool) -> None:
+    if is_accepted and any(map(works.intersection, findings.overruled)):
         raise InputError("That would join two works that were rejected as one. Accept those first.")
-    if not is_accepted and any(
-        {one, d.other} == set(pair) for d in given for pair in findings.stated
-    ):
+    if not is_accepted and any(map(works.intersection, findings.stated)):
         raise InputError("The loaded data itself links these works. Correct it there.")
 
 

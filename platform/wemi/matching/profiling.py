@@ -155,7 +155,14 @@ class Profiler:
         if (numbers := others[0].numbers) and len(numbers[-1]) < 4 and not named[0].numbers:
             part = f"{numbers[-1]}."
             if others[0].key.endswith(part):
-                named = [t._replace(key=t.key + part, words=(*t.words, numbers[-1])) for t in named]
+                named = [
+                    t._replace(
+                        key=t.key + part,
+                        whole_key=t.whole_key + part,
+                        words=(*t.words, numbers[-1]),
+                    )
+                    for t in named
+                ]
         return named, basis
 
     def _stated_numbers(self, stack: list[str]) -> music.Numbers:
