@@ -134,7 +134,7 @@ def run(store, tmp_path, monkeypatch):
 @pytest.fixture(scope="session")
 def demo(new_store):
     with Catalogue(new_store()) as opened:
-        opened.load(DATA / "examples", tables=True)
+        opened.load(DATA / "examples", tables=True, match=True)
         yield opened
 
 

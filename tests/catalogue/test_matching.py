@@ -77,7 +77,7 @@ def test_from_two_files_to_every_copy_and_back(catalogue, files, client):
 
 
 def test_a_link_goes_with_its_evidence(catalogue, files, write):
-    assert "2 links make 1 cluster" in str(catalogue.load(*files, match=True))
+    assert "2 links in 1 cluster" in str(catalogue.load(*files, match=True))
     changed = write(as_iso(THEIRS[0], entry(3, "A. B. Ek", "Die lange Küste")), "theirs.mrc")
     assert "from before this load" in str(catalogue.load(changed))
     catalogue.match(apply=True)

@@ -65,7 +65,7 @@ def test_a_cut_off_result_says_so(run, write):
     ("arguments", "message"),
     [
         (["load", "missing.ttl"], "missing.ttl: cannot be read"),
-        (["load", ".", "--format", "marc"], "not an RDF format"),
+        (["load", ".", "--format", "mods"], "not a format that loads"),
         (["load", ".", "--encoding", "rot13"], "not a known text encoding"),
         (["load", ".", "--graph", "books"], "not an absolute IRI"),
         (["load", "."], "No RDF was found"),

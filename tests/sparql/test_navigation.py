@@ -124,7 +124,7 @@ def test_why_names_the_source_of_a_link_that_is_given_as_a_string(catalogue, loa
         graph=EX + "g",
     )
     chain = table(catalogue.query("why-common-work", resource=EX + "a", other=EX + "c"))
-    assert chain == [("a", "b", "g"), ("b", "text", "g"), ("c", "text", "g")]
+    assert chain == [("a", "b", "g", None), ("b", "text", "g", None), ("c", "text", "g", None)]
 
 
 def test_answers_equal_the_generators_truth(catalogue, tmp_path):

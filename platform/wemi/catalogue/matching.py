@@ -47,8 +47,9 @@ class MatchReport(list[Suggestion]):
     def __str__(self) -> str:
         found = self.findings
         lines = [
-            f"Of {counted(found.compared, 'work')}, {counted(len(found.works), 'link')} "
-            f"make {counted(found.clusters, 'cluster')}. Also the same: "
+            f"Compared {counted(found.compared, 'work')}, and found "
+            f"{counted(len(found.works), 'link')} in {counted(found.clusters, 'cluster')}. "
+            "Also the same: "
             f"{counted(len(found.editions), 'pair')} of editions and "
             f"{counted(len(found.people), 'form')} of names."
         ]

@@ -16,6 +16,8 @@ from wemi.cli.options import (
     settings,
 )
 
+_OF_MATCHING = ("urn:wemi:source:matches", "urn:wemi:source:decisions")
+
 
 @click.command()
 @click.argument("paths", nargs=-1, metavar="[PATH]...")
@@ -45,13 +47,13 @@ def serve(paths: tuple[str, ...], demo: bool, match: bool, **values: Any) -> Non
             catalogue.shapes()
         report = catalogue.load(*paths, match=match, **mappings) if paths else None
         if demo:
-            wanted = catalogue.load(DATA / "examples", tables=True).graphs
+            wanted = [*catalogue.load(DATA / "examples", tables=True).graphs, *_OF_MATCHING]
             others = [g.iri for g in catalogue.graphs() if not g.built_in and g.iri not in wanted]
             if others:
                 catalogue.unload(*others)
         if catalogue.folder.current_id() is None:
             catalogue.prepare()
-        matched = catalogue.match(apply=True) if match and not paths else None
+        matched = catalogue.match(apply=True) if (match or demo) and not paths else None
         catalogue.view()
     for outcome in (report, matched):
         if outcome is not None:

@@ -72,7 +72,7 @@ def find(state: State, progress: Progress) -> Findings:
         for nodes in joining.clusters.groups()
     ]
     groups = [sorted(group, key=lambda work: work.node) for group in groups if len(group) > 1]
-    found.clusters = len(groups)
+    found.clusters = len({joining.clusters.first(link.one) for link in found.works})
     joined = {work.node for group in groups for work in group}
     for work in works:
         if work.node in joined:
