@@ -145,6 +145,24 @@ CASES = {
         ],
         "001223",
     ),
+    "pieces of a set": ([by("Most, Al", "Evening hymns, BWV 10-20", type="c")] * 2, "01"),
+    "movements": (
+        [
+            by("Mull, Al", title, type="j")
+            for title in [
+                "Concerto op. 16",
+                "Concerto op. 16 : pour piano",
+                "2nd movement of the concerto op. 16",
+                "Concerto op. 16 : finale",
+                "Concerto op. 16 : Finale",
+            ]
+        ],
+        "00122",
+    ),
+    "movements in brackets": (
+        [by("Munk, Al", f"Night song (movement {n})") for n in ("I", "II", "II")],
+        "011",
+    ),
     "a series": (
         [
             by("Nord, Al", "Star patrol :$bthe lost moon"),

@@ -40,6 +40,8 @@ def conflict(one: Profile, other: Profile) -> bool:
             return True
     if (one.kind == FILM) != (other.kind == FILM) or one.is_adaptation != other.is_adaptation:
         return True
+    if one.is_of_a_range != other.is_of_a_range or one.excerpt != other.excerpt:
+        return True
     extents = (one.extent, other.extent)
     if Extent.PART in extents and any(extent in _WHOLES for extent in extents):
         return True
@@ -92,6 +94,8 @@ def _years_apart(one: Profile, other: Profile) -> int | None:
 def _link(
     score: float, one: Profile, other: Profile, *evidence: str, most: int | None = None
 ) -> Link:
+    if score >= SURE and one.is_of_a_range and other.is_of_a_range and one.sources & other.sources:
+        score, evidence = 0.6, (*evidence, "but each may be one piece of that set")
     return Link(score, one.node, other.node, "; ".join(filter(None, evidence)), most)
 
 
@@ -130,9 +134,14 @@ def by_title(
         return _link(score, one, other, who, how)
     if _share_a_printing(one, other):
         return _link(0.83, one, other, how, "same publisher and year")
-    if people is People.UNNAMED and apart is not None:
+    if people is People.UNNAMED and apart is not None and not mine.is_generic:
         return _link(0.83, one, other, how, "made in the same years")
-    if is_subtitled and len(mine.words) + len(mine.subtitle) > 3 and one.kind != FILM:
+    if (
+        is_subtitled
+        and len(mine.words) + len(mine.subtitle) > 3
+        and one.kind != FILM
+        and not mine.is_generic
+    ):
         return _link(0.82, one, other, how)
     return _link(0.55, one, other, how, people.value) if len(mine.words) > 1 else None
 
@@ -143,6 +152,10 @@ def _doubt(one: Profile, other: Profile, may_be_the_set: bool) -> str:
         return "but one is a collection with a work of that title in it"
     if (_years_apart(one, other) or 0) > _YEARS_OF_WORK:
         return "but made in other years"
+    is_short = all(len(title.words) < 3 for title in (*one.titles, *other.titles))
+    is_bare = not (one.editions or other.editions or one.numbers or Extent.PART in extents)
+    if is_short and is_bare and one.is_anonymous and one.sources & other.sources:
+        return "but one catalogue lists them as two works"
     if may_be_the_set:
         return "but several works have that title, each with its subtitle"
     return ""
@@ -155,6 +168,8 @@ def by_numbers(one: Profile, other: Profile, how: str = "") -> Link | None:
     is_of_its_time = apart is not None and apart <= _YEARS_OF_WORK
     is_same = people is People.SAME
     if conflict(one, other) or not (is_same or people is People.UNNAMED):
+        return None
+    if not how and (one.is_of_a_range or other.is_of_a_range):
         return None
     if not how and any(_differ_in_a_number(a, b) for a in one.titles for b in other.titles):
         return None

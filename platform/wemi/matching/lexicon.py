@@ -33,6 +33,7 @@ class Lexicon:
         self.collections, self._adaptations = every("collectionWords"), every("adaptationWords")
         self._adaptation_endings = tuple(word for word in self._adaptations if len(word) > 7)
         self.forms = {word: form for form in ("prose", "stage") for word in every(f"{form}Forms")}
+        self.excerpts, self.scoring = every("excerptWords"), every("scoringWords")
         self.honorifics = every("honorifics")
         self.version_roles, self.leading_roles = every("versionRoles"), every("leadingRoles")
         self.catalogues = {

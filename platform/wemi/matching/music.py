@@ -14,6 +14,7 @@ _ORDER = re.compile(rf"(?<!\w){_NUMBER}\b", re.I)
 _CITED = re.compile(
     r"\b([A-Z][A-Za-z]{0,4})\.? ?((?:[IVX]+[a-z]?[:/. ] ?)?\d+[a-z]?(?:[:/]\d+)?)\b"
 )
+_RANGE = re.compile(r"\b([A-Za-z]+)\.? ?\d+ ?(?:[-–]|[aà]|to|bis) ?\d", re.I)
 _KEY = re.compile(r"\b(?:(?:in|en) )?([^\W\d]{1,5})(?: ?([♭♯#])|[ -](\w+))?[ -](\w+)\b", re.I)
 
 
@@ -95,6 +96,11 @@ def catalogued(names: Iterable[str], numbers: Iterable[str], lexicon: Lexicon) -
     return Numbers(frozenset((name, number) for name in known for number in plain))
 
 
+def cites_a_range(text: str, lexicon: Lexicon) -> bool:
+    """As in `BWV 439-507`."""
+    return any(name.lower() in lexicon.catalogues for name in _RANGE.findall(text))
+
+
 def completed(stated: Numbers, from_a_title: Numbers) -> Numbers:
     """A title may be that of the set which the piece is in, so it only fills gaps."""
     cited = stated.catalogued | from_a_title.catalogued
@@ -106,9 +112,9 @@ def differ(one: Numbers, other: Numbers) -> bool:
     for mine, theirs in ((one.catalogued, other.catalogued), (one.keys, other.keys)):
         if mine.isdisjoint(theirs) and not dict(mine).keys().isdisjoint(dict(theirs)):
             return True
-    if one.catalogued & other.catalogued:
-        return False
-    pairs = zip(one[1:4], other[1:4], strict=True)
+    # Publishers gave one piece several opus numbers, so its catalogue number outranks them.
+    first = 3 if one.catalogued & other.catalogued else 1
+    pairs = zip(one[first:4], other[first:4], strict=True)
     return any(mine and theirs and mine.isdisjoint(theirs) for mine, theirs in pairs)
 
 

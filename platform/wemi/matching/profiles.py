@@ -62,6 +62,10 @@ class Profile:
     form: str = ""
     is_adaptation: bool = False
     extent: Extent = Extent.PLAIN
+    # Whether it is known by the numbers of a whole set, which each of its pieces may bear.
+    is_of_a_range: bool = False
+    # For a movement or an excerpt, all the words of its title.
+    excerpt: frozenset[str] = frozenset()
     numbers: Numbers = music.NONE
     # Other works that are only another name for this one's single version.
     twins: tuple[str, ...] = ()
@@ -76,7 +80,8 @@ class Profile:
         creators = frozenset(p.name or (p.node, self.sources) for p in self.creators)
         day = self.date if self.date[7:8] == "-" else ""
         dated = (self.year, day, self.sources) if self.year else None
-        return self.kind, self.form, self.is_adaptation, self.extent, self.numbers, creators, dated
+        piece = self.numbers, self.is_of_a_range, self.excerpt
+        return self.kind, self.form, self.is_adaptation, self.extent, piece, creators, dated
 
 
 class Link(NamedTuple):

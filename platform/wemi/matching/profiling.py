@@ -115,13 +115,18 @@ class Profiler:
         lower = [text for each in said[1:] for text in each.titles if text not in own]
         numbers = self._stated_numbers(stack)
         is_musical = any(not self._lexicon.music.isdisjoint(folded(t).split()) for t in own)
-        if numbers or profile.kind == MUSIC or (is_musical and not profile.kind):
+        is_music = bool(numbers) or profile.kind == MUSIC or (is_musical and not profile.kind)
+        if is_music:
+            cited = (*own, *(code for each in said for code in each.identifiers))
+            profile.is_of_a_range = any(music.cites_a_range(t, self._lexicon) for t in cited)
             parts = [music.taken_from(text, self._lexicon) for text in own]
             own = tuple(text for text, _ in parts)
             for _, found in parts:
                 numbers = music.completed(numbers, found)
             lower = [music.taken_from(text, self._lexicon)[0] for text in lower]
         profile.numbers = numbers
+        excerpts = [titles.excerpt(text, is_music, self._lexicon) for text in own]
+        profile.excerpt = excerpts[0] if excerpts and all(excerpts) else frozenset()
         named, others = self._titles(own), self._titles(lower)
         originals = self._facts("original title", stack[:1])
         basis = "uniform title" * bool(self._facts("uniform title", stack[:1]))

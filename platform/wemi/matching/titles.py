@@ -1,6 +1,7 @@
 """Titles as keys: without case, articles and punctuation, and with their part numbers."""
 
 import re
+from itertools import takewhile
 from typing import NamedTuple
 
 from rapidfuzz import fuzz
@@ -63,6 +64,25 @@ def parsed(text: str, lexicon: Lexicon) -> Title | None:
         is_generic,
         is_omnibus,
     )
+
+
+def excerpt(text: str, is_music: bool, lexicon: Lexicon) -> frozenset[str]:
+    """Its words, if it is the title of a movement, an act or the like. Otherwise none.
+
+    In music, any subtitle names a part, unless it only gives the form and the instruments.
+    """
+    main, *rest = (folded(part).split() for part in _SUBTITLE.split(text, maxsplit=1))
+    tail = rest[0] if rest else []
+    is_scoring = not lexicon.scoring.isdisjoint(tail) and all(
+        word in lexicon.generic or word.isdigit()
+        for word in takewhile(lambda w: w not in lexicon.scoring, tail)
+    )
+    is_marked = not lexicon.excerpts.isdisjoint(main + tail if is_music else tail[:2])
+    for aside in re.findall(r"\(([^()#]+)\)", text):
+        words = folded(aside).split()
+        is_marked |= not lexicon.excerpts.isdisjoint(words) or bool(re.search(r" [IVX]+$", aside))
+    is_part = is_marked or (is_music and tail and not is_scoring)
+    return frozenset(main + tail) - lexicon.small if is_part else frozenset()
 
 
 def part_name(text: str) -> str:
