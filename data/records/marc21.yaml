@@ -4,6 +4,7 @@ LDR: {fallback: yes, content type: {from: 6, prefix: "leader ", known: yes}}
 "007": {fallback: yes, format: {from: 0-1, known: yes}}
 "008":
   language: 35-37
+  format: {from: 23, prefix: "form ", known: yes, fallback: yes}
   date: {from: 7-10, pattern: '((?!0000|9999)\d{4})', fallback: yes}
 
 "010": {lccn: a}
@@ -165,6 +166,7 @@ LDR: {fallback: yes, content type: {from: 6, prefix: "leader ", known: yes}}
       $u: .
       $3zy: "full.?te[xk]s?t|volltext|texte intégral|texto completo|digiti[sz]|digital|online|\
         electronic|e-?book|\\bcopy\\b|^(v|vol|bd|t)\\b"
+  - {<<: *online_copy, makes: copy if online, when: {ind2: " 8", $u: .}, unless: {$3: .}}
   - {see also: u}
 
 # Koha's. Other systems put anything here, so the field has to look like one of its own.

@@ -68,11 +68,11 @@ content type:
   computer dataset: [cod, "1007"]
   computer program: [cop, "1008"]
 
-# The codes of fields 338 and 007, and RDA's numbers.
+# The codes of fields 338 and 007, RDA's numbers, and after `form` the form of item in 008.
 format:
   volume: [nc, "1049"]
   sheet: [nb, "1048"]
-  online resource: [cr, "1018"]
+  online resource: [cr, "1018", form o]
   computer disc: [cd, co, "1013"]
   audio disc: [sd, "1004"]
   audiocassette: [ss, "1007"]

@@ -200,6 +200,14 @@ def test_an_address_is_a_copy_only_of_the_resource_itself(field, is_copy):
     assert found.values("Manifestation", "rdfs:seeAlso") == address * (not is_copy)
 
 
+def test_an_unmarked_address_is_a_copy_of_an_online_resource():
+    found = read(
+        book(1, "X", "007 cr", "856 4_$uhttp://e.example/a", "856 40$uhttps://e.example/a")
+    )
+    assert len(found.on("Item")) == 1
+    assert read(book(1, "X", "338 __$bcr", "856 4_$uhttp://e.example/a")).on("Item")
+
+
 def holdings(*fields):
     return record("001 h1", *fields, "852 __$aL$hF1", leader=HOLDINGS)
 

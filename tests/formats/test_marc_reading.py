@@ -230,6 +230,12 @@ def test_any_damage_gives_an_answer_or_a_message(form, where, lost, gained, skip
         assert set(TITLES) & set(found.values("Manifestation", "dct:title"))
 
 
+@pytest.mark.parametrize("data", [as_xml(), oai()], ids=["collection", "reply"])
+def test_a_reply_without_records_says_so(data):
+    with pytest.raises(InputError, match="holds no MARC record"):
+        Converted(data)
+
+
 def test_marc_is_read_in_archives_and_over_http(tmp_path, client):
     with tarfile.open(tmp_path / "dump.tgz", "w:gz") as archive:
         (entry := tarfile.TarInfo("a/export")).size = len(CLEAN)

@@ -15,6 +15,7 @@ from wemi.errors import FormatError, InputError
 from wemi.formats import output
 from wemi.formats.inputs import MAX_EXPANSION, Place, open_stream
 from wemi.formats.reader import Reader, ReadOptions
+from wemi.formats.recognising import A_TABLE
 from wemi.sparql import paging, running
 from wemi.sparql.engine import Dataset, Result
 from wemi.sparql.named import NamedQuery
@@ -156,7 +157,8 @@ def put_graph(
                     f"The data names the graph {part.graph}. Send one graph's triples."
                 )
             statements.extend(part.statements)
-        reply.facts["notes"] = [*reading_notes(reader), *left_out(reader.passed_over, 0, None)]
+        tables_left = (each for each in reader.passed_over if each.reason == A_TABLE)
+        reply.facts["notes"] = [*reading_notes(reader), *left_out(tables_left, 0, None)]
         with store.writing("upload") as writer:
             given.check(writer.draft, graph)
             reply.facts["created"] = updating.put_graph(writer, graph, statements, replace)

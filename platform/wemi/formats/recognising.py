@@ -13,6 +13,7 @@ from wemi.formats.names import MARC_FORMATS, SPREADSHEET_FORMATS, input_format
 from wemi.formats.tables import delimited
 from wemi.formats.tables.headings import Headings
 
+A_TABLE = "a table, which --tables would read"
 _TABLE_EXTENSIONS = ("csv", "tsv", "tab")
 _WORKBOOK_EXTENSIONS = ("xlsx", "ods")
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
@@ -48,7 +49,7 @@ def recognise(
         if not formats:
             return PassedOver(place.name, "not RDF")
         if is_table and not (wants_tables or given in SPREADSHEET_FORMATS):
-            return PassedOver(place.name, "a table, which --tables would read")
+            return PassedOver(place.name, A_TABLE)
     # A format that is given for RDF, as a media type for any XML or JSON is, leaves MARC as it is.
     is_marc = bool(formats) and formats[0] in MARC_FORMATS
     if given and ((place.named and not is_marc) or _family(given) == _family(formats[0])):

@@ -29,6 +29,7 @@ _ROOT = re.compile(
     r"(?:<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\])?\s*>|\s)*+<(?:[\w.-]+:)?([\w.-]+)", re.S
 )
 _MARCXML = re.compile(r"(<|&lt;)([\w.-]+:)?(controlfield|datafield)\s[^<>]*?\btag\s*=")
+_REPLIES = ("OAI-PMH", "searchRetrieveResponse")
 _MARC_JSON = re.compile(r""""fields"\s*:\s*\[\s*\{\s*"(\d{3}|LDR|FMT)"\s*:""")
 
 
@@ -65,7 +66,8 @@ def marc_form(head: str, extension: str) -> str | None:
     if start.startswith("<") and not is_html(start):
         root = _ROOT.match(start)
         is_other = not root or root[1] in ("RDF", "akomaNtoso")
-        return "marcxml" if not is_other and _MARCXML.search(start) else None
+        is_empty = RDF not in head and root and ("MARC21/slim" in head or root[1] in _REPLIES)
+        return "marcxml" if not is_other and (_MARCXML.search(start) or is_empty) else None
     if start.startswith(("{", "[")) and '"@context"' not in start:
         return "marcjson" if _MARC_JSON.search(start) else None
     return None

@@ -136,12 +136,8 @@ def by_title(
         return _link(0.83, one, other, how, "same publisher and year")
     if people is People.UNNAMED and apart is not None and not mine.is_generic:
         return _link(0.83, one, other, how, "made in the same years")
-    if (
-        is_subtitled
-        and len(mine.words) + len(mine.subtitle) > 3
-        and one.kind != FILM
-        and not mine.is_generic
-    ):
+    is_named = one.kind != FILM and not any(title.is_generic for title in one.titles)
+    if is_named and is_subtitled and len(mine.words) + len(mine.subtitle) > 3:
         return _link(0.82, one, other, how)
     return _link(0.55, one, other, how, people.value) if len(mine.words) > 1 else None
 

@@ -91,6 +91,12 @@ def _name(values: Values, is_main: bool) -> Name | None:
 
 def copies_of(key: str, reading: Reading) -> dict[str, Values]:
     copies = [group.values for group in reading.groups if group.makes == "copy"]
+    for group in reading.groups:
+        if group.makes == "copy if online":
+            if "online resource" in reading.values.get("format", ()):
+                copies.append(group.values)
+            else:
+                reading.values.setdefault("see also", []).extend(group.values.get("address", ()))
     if pieces := [g.values for g in reading.groups if g.makes == "piece" and "barcode" in g.values]:
         copies = _with_pieces(copies, pieces)
     found: dict[str, Values] = {}

@@ -13,6 +13,7 @@ from wemi.formats.marc.values import Subfields
 
 MAKES = (
     "copy",
+    "copy if online",
     "piece",
     "creator",
     "contributor",
