@@ -7,6 +7,7 @@ from support.rdf import EX, PREFIXES, text_rows
 from wemi import Catalogue
 from wemi.catalogue import redescribing
 from wemi.catalogue.writer import Writer
+from wemi.store import reading_ahead
 from wemi.store.snapshot import SEARCH
 
 LINKS = (
@@ -105,3 +106,18 @@ def test_a_change_to_a_stack_too_large_to_look_up_reaches_all_of_it(catalogue, l
     rows = text_rows(catalogue.query("copies-of-work", work=EX + "book"))
     assert [row["title"] for row in rows] == ["Tale"] * 30
     assert contents(catalogue) == described_afresh(catalogue)
+
+
+def test_a_first_match_describes_from_copies_read_ahead(catalogue, load, write, monkeypatch):
+    monkeypatch.setattr(redescribing, "_ALWAYS_IN_PLACE", 0)
+    monkeypatch.setattr(reading_ahead, "_BYTES_PER_TEXT", 7)
+    title = "dct:title 'Grün\\n\\u2028red barn'; dct:creator [ rdfs:label 'Ek, Åsa' ]"
+    load("".join(f":{name} a w:Work; {title} ." for name in "abcd"))
+    for pair in ("ab", "cd"):
+        table = f"resource,other,decision\n{EX}{pair[0]},{EX}{pair[1]},reject\n"
+        catalogue.match(decisions=write(table.encode(), "decisions.csv"))
+        if pair == "ab":
+            catalogue.unload("matches")
+    found = contents(catalogue)
+    assert found[2][1]
+    assert found == described_afresh(catalogue)

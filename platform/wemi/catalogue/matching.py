@@ -78,6 +78,9 @@ def match(store: OpenStore, apply: bool, decided: str | Path | None = None) -> M
         return MatchReport(find(view.snapshot, store.progress), False, False)
     given = decisions.read(decided, view) if decided is not None else []
     with store.writing("match") as writer:
+        # A first run's links reach much of the catalogue.
+        if not writer.draft.ledger.source(MATCHES):
+            writer.expect_to_describe_everything(store.current_snapshot().data)
         decisions.record(writer, given)
         findings = _match_again(writer)
     return MatchReport(findings, True, writer.draft.changed)

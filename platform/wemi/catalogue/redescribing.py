@@ -1,7 +1,7 @@
 """Keep a draft's descriptions, search index and counts in step with its catalogue."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing
 from itertools import islice
 
@@ -23,6 +23,7 @@ from wemi.search.entries import Entry
 from wemi.sparql.engine import EmbeddedEngine
 from wemi.store.database import Database
 from wemi.store.incoming_triples import Spool, Statements
+from wemi.store.reading_ahead import ReadingAhead
 from wemi.store.snapshot import SEARCH, Draft
 
 _ENDEAVOR = str(term("w:Endeavor"))
@@ -40,6 +41,16 @@ class Redescriber:
     def __init__(self, draft: Draft, progress: Progress) -> None:
         self._draft, self._progress = draft, progress
         self._spool: FactSpool | None = None
+        self._ahead: ReadingAhead | None = None
+
+    def read_ahead(self, database: Database) -> None:
+        self._ahead = ReadingAhead(database, self._draft.path)
+        self._draft.temporaries.callback(self._ahead.close)
+
+    def note_changed(self, graphs: Iterable[str]) -> None:
+        if self._ahead:
+            for graph in graphs:
+                self._ahead.forget(graph)
 
     def observe_stream(self) -> Observer:
         """While the whole catalogue streams into the store, its facts can be had for little."""
@@ -82,7 +93,7 @@ class Redescriber:
     def _read_back(self, schema: Schema) -> FactSpool:
         observer, data = self.observe_stream(), self._draft.data
         for source in data.graphs():
-            for piece in data.texts(source):
+            for piece in (self._ahead and self._ahead.texts(source)) or data.texts(source):
                 triples = ntriples.split(piece)
                 observer(source, triples, schema.all_consequences(triples))
         assert self._spool

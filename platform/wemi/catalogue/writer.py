@@ -14,6 +14,7 @@ from wemi.inference.stored_schema import stored_schema
 from wemi.ntriples import Triple
 from wemi.progress import Progress
 from wemi.store.change import Change
+from wemi.store.database import Database
 from wemi.store.folder import now
 from wemi.store.incoming_triples import Statements
 from wemi.store.ledger import BUILT_IN, DEFAULT_SOURCE, DERIVED, Source, is_built_in
@@ -50,6 +51,10 @@ class Writer:
         """`records` describe the graphs that come from files. Any other counts as edited."""
         refuse_built_in(change.graphs)
         return self._apply(change, records or {})
+
+    def expect_to_describe_everything(self, unchanged: Database) -> None:
+        """Before any change. `unchanged` is the data of the snapshot that the draft comes from."""
+        self._describer.read_ahead(unchanged)
 
     def install_built_ins(self) -> None:
         manifest = self.draft.manifest
@@ -89,6 +94,7 @@ class Writer:
             change.added,
         )
         sizes = {graph: before[graph].triples for graph in change.graphs & before.keys()}
+        self._describer.note_changed(change.graphs)
         ledger.track_spellings(change, draft.data)
         ledger.track_fragments(change)
         if change.graphs == {DERIVED} and not change.removed:

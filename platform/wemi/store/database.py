@@ -43,6 +43,10 @@ class Database:
         while data := ox.serialize(islice(found, _TRIPLES_PER_TEXT), format=ox.RdfFormat.N_QUADS):
             yield data.decode().replace(f" {graph} .\n", " .\n") if graph else data.decode()
 
+    def dump(self, graph: str, path: Path) -> None:
+        """Slower than `texts`, but other threads run meanwhile."""
+        self.engine.dump(str(path), ox.RdfFormat.N_TRIPLES, from_graph=_graph(graph))
+
     def match(
         self, s: str | None, p: str | None, o: str | None, graph: str | None = None
     ) -> Iterator[Triple]:
