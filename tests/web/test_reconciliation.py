@@ -57,7 +57,6 @@ def test_the_manifests_addresses_all_answer(service):
     ("query", "name", "is_sure"),
     [
         ({"query": "the kalevala"}, "Kalevala", True),
-        ({"query": "Kalevala : the land of heroes", "type": WORK}, "Kalevala", True),
         ({"query": "Kalevala", "properties": by("E. Lönnrot")}, "Kalevala", True),
         (
             {"query": "Kalevala", "properties": by({"id": "x", "name": "Jane Austen"})},
@@ -72,6 +71,15 @@ def test_the_manifests_addresses_all_answer(service):
 def test_the_best_candidate(service, query, name, is_sure):
     best = ask(service, **query)[0]
     assert (best["name"], best["match"]) == (name, is_sure)
+
+
+def test_a_cluster_has_one_identifier_and_the_name_that_fits_best(service):
+    asked = ("the kalevala", "Kalevala : the land of heroes")
+    found = [ask(service, query=text, type=WORK)[0] for text in asked]
+    assert [(best["id"], best["name"], best["match"]) for best in found] == [
+        (DEMO + "kalevala/work", "Kalevala", True),
+        (DEMO + "kalevala/work", "Kalevala: the land of heroes", True),
+    ]
 
 
 def test_a_cluster_is_one_candidate_and_an_isbn_finds_it(load, client):
