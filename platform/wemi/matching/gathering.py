@@ -11,7 +11,6 @@ from wemi import ntriples
 from wemi.bundled_files import internal_query, term
 from wemi.description import text
 from wemi.description.record import Agent, Description
-from wemi.formats.entries.meanings import built_in
 from wemi.matching.lexicon import Lexicon
 from wemi.ntriples import TYPE
 from wemi.sparql.engine import DESCRIPTIONS, EmbeddedEngine
@@ -47,7 +46,6 @@ class Gathered:
     def __init__(self, state: State) -> None:
         self._data, engine = state.data, EmbeddedEngine(state)
         self.lexicon = Lexicon.of(engine)
-        self.no_agency = {code.casefold() for code in built_in("marc-text")["no agency"]}
         self._shared: dict[Any, Any] = {}
         self.said: dict[str, Said] = {}
         records: Any = engine.execute(internal_query("matching/records"), DESCRIPTIONS)

@@ -8,6 +8,7 @@ from functools import lru_cache
 from stdnum import isbn
 
 from wemi.description.record import Agent
+from wemi.formats.entries.meanings import no_agency
 from wemi.matching import music, names, titles
 from wemi.matching.gathering import Gathered, Said
 from wemi.matching.lexicon import EVENT, FILM, KINDS, MUSIC
@@ -253,7 +254,7 @@ class Profiler:
         )
         coded = [f"({source}){n}" for source in values("control number source", node) for n in own]
         coded += values("other control number", node)
-        numbers.update(("control number", code) for code in coded if self._names_a_catalogue(code))
+        numbers.update(("control number", code) for code in coded if _names_a_catalogue(code))
         title = self._titles(said.titles[:1])
         publisher = [word for word in folded(said.publisher).split() if word[2:]]
         return Edition(
@@ -268,9 +269,10 @@ class Profiler:
             said.sources,
         )
 
-    def _names_a_catalogue(self, code: str) -> bool:
-        """A system's own name, as in (Sirsi), says nothing of whose number it is."""
-        return code[1:].partition(")")[0].casefold() not in self._known.no_agency
+
+def _names_a_catalogue(code: str) -> bool:
+    """A system's own name, as in (Sirsi), says nothing of whose number it is."""
+    return code[1:].partition(")")[0].casefold() not in no_agency()
 
 
 def _is_edition(said: Said) -> bool:

@@ -70,6 +70,12 @@ def terms(meaning: str) -> dict[str, str]:
     return {each.casefold(): word for word, others in entries.items() for each in (word, *others)}
 
 
+@cache
+def no_agency() -> frozenset[str]:
+    """Codes, in lower case, that stand where a library's should and name none."""
+    return frozenset(code.casefold() for code in built_in("marc-text")["no agency"])
+
+
 def predicate_called(name: str) -> str:
     """For a full IRI, or a name with a known prefix."""
     prefix, _, local = name.partition(":")

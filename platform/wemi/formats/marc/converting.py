@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from wemi.bundled_files import term
 from wemi.formats.entries.entry import Remarks, Values, folded, key_of
-from wemi.formats.entries.meanings import built_in
+from wemi.formats.entries.meanings import no_agency
 from wemi.formats.entries.stack_writer import StackWriter, base_of, literal
 from wemi.formats.faults import Fault, NoDataFault
 from wemi.formats.marc import assembling, field_table, iso2709, marc_json, marcxml, mnemonic_text
@@ -59,7 +59,6 @@ class _Converter:
         self._job, self.remarks = job, Remarks("record")
         self._table = field_table.built_in("marc21").extended(job.fields)
         self.writer = StackWriter(base_of(job, SHARED_BASE), self._table.meanings)
-        self._no_agency = {code.casefold() for code in built_in("marc-text")["no agency"]}
         self._kinds = Counter[Kind]()
         self._unread = Counter[str]()
         self._by_number: dict[str, tuple[_Edition, ...]] = {}
@@ -89,7 +88,7 @@ class _Converter:
         if kind is Kind.UNIMARC:
             self.remarks.add("Read as UNIMARC", record.number)
             table, source = field_table.built_in("unimarc"), ""
-        agency = "" if source.casefold() in self._no_agency else source
+        agency = "" if source.casefold() in no_agency() else source
         reading = read(record, table, self._unread)
         if kind is Kind.HOLDINGS:
             if not parent:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from wemi.formats.entries.entry import Remarks
 from wemi.formats.faults import Fault
 from wemi.formats.marc.decoding import Decoder
-from wemi.formats.marc.record import LONGEST_RECORD, Record, fault_in
+from wemi.formats.marc.record import Record, check_length, fault_in
 from wemi.formats.parsing import Job
 
 _END_OF_RECORD, _END_OF_FIELD = b"\x1d", b"\x1e"
@@ -47,9 +47,7 @@ def _cut(job: Job) -> Iterator[bytes]:
             whole, rest = [part + _END_OF_FIELD for part in parts[:-1]], parts[-1]
         for raw in whole:
             yield from _apart(raw)
-        if len(rest) > LONGEST_RECORD:
-            cause = f"holds a record of over the limit of {LONGEST_RECORD >> 20} MB"
-            raise Fault(job.document.name, cause)
+        check_length(job, rest)
     yield from _apart(rest)
 
 

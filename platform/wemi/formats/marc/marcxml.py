@@ -9,7 +9,7 @@ from itertools import pairwise
 from wemi.formats.document import Document
 from wemi.formats.entries.entry import Remarks
 from wemi.formats.faults import Fault
-from wemi.formats.marc.record import DELIMITER, LONGEST_RECORD, Record, fault_in
+from wemi.formats.marc.record import DELIMITER, Record, check_length, fault_in
 from wemi.formats.parsing import Job
 from wemi.formats.safe_xml import XmlReader
 
@@ -121,9 +121,7 @@ def _cut(job: Job) -> Iterator[bytes]:
         for start, end in pairwise(starts):
             yield _up_to_closing(rest[start:end])
         rest = rest[starts[-1] :] if starts else rest[-100:]
-        if len(rest) > LONGEST_RECORD:
-            cause = f"holds a record of over the limit of {LONGEST_RECORD >> 20} MB"
-            raise Fault(job.document.name, cause)
+        check_length(job, rest)
     yield _up_to_closing(rest)
 
 

@@ -9,7 +9,7 @@ from wemi.formats.entries.meanings import built_in
 from wemi.formats.faults import Fault
 from wemi.formats.marc import character_sets
 from wemi.formats.marc.decoding import Decoder
-from wemi.formats.marc.record import DELIMITER, LONGEST_RECORD, Record, fault_in
+from wemi.formats.marc.record import DELIMITER, Record, check_length, fault_in
 from wemi.formats.parsing import Job
 
 _FIELD = re.compile(r"=(\w{3})(?: {1,2}|\t|$)(.*)", re.S | re.A)
@@ -69,10 +69,7 @@ def _lines(job: Job) -> Iterator[bytes]:
         piece = piece if number else piece.removeprefix(b"\xef\xbb\xbf")
         *lines, rest = re.split(rb"\r\n|\n|\r(?!\Z)", (rest + piece).replace(b"\x1e", b" "))
         yield from lines
-        if len(rest) > LONGEST_RECORD:
-            raise Fault(
-                job.document.name, f"has a line of over the limit of {LONGEST_RECORD >> 20} MB"
-            )
+        check_length(job, rest, "has a line")
     yield rest.rstrip(b"\r\x1a")
 
 

@@ -37,6 +37,11 @@ def fault_in(job: Job, number: int, cause: str, advice: str = "", tag: str = "")
     return Fault(place, cause, advice)
 
 
+def check_length(job: Job, unfinished: bytes, what: str = "holds a record") -> None:
+    if len(unfinished) > LONGEST_RECORD:
+        raise Fault(job.document.name, f"{what} of over the limit of {LONGEST_RECORD >> 20} MB")
+
+
 def tidied(text: str) -> str:
     if "&" in text:
         text = unescaped(text)
