@@ -69,6 +69,11 @@ def test_the_query_on_descriptions_works(demo):
     assert ("Hamlet", "1603") in [(row["title"].value, row["year"].value) for row in rows]
 
 
+def test_the_queries_on_planning_work(demo):
+    for text in re.findall(r"```sparql\n(.*?)```", PAGES["sparql.md"], re.S):
+        assert demo.query(text) and demo.explain(text).startswith("# Planned.")
+
+
 def test_the_example_query_works(demo, tmp_path):
     (tmp_path / "works-by.rq").write_text(example("queries.md", "sparql"))
     with Catalogue(demo.folder.path, queries=tmp_path) as catalogue:

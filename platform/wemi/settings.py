@@ -15,6 +15,7 @@ class Settings:
     store: str = _setting("wemi-store", "DIR", "The store's folder.")
     keep_snapshots: int = _setting(10, "N", "How many snapshots to keep for rollback.")
     queries: str | None = _setting(None, "DIR", "A folder of your own named queries.")
+    no_planner: bool = _setting(False, "", "Give queries to the engine as they are written.")
     allow_service: tuple[str, ...] = _setting(
         (), "URL", "An endpoint that SERVICE may call. May be repeated."
     )

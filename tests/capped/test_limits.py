@@ -40,11 +40,11 @@ def assert_healthy(server):
 
 
 def test_a_cross_product_is_stopped_at_the_time_limit(strict):
-    for response in (
-        strict.select(ENDLESS),
-        strict.update(f"INSERT {{ <a:s> <a:p> ?n }} WHERE {{ {ENDLESS} }}"),
-    ):
-        assert (response.status_code, response.text) == (503, "Stopped at the time limit of 2 s.\n")
+    response = strict.select(ENDLESS)
+    assert response.status_code == 503 and "explain=true" in response.text
+    assert response.text.startswith("Stopped at the time limit of 2 s. Give the query a resource")
+    response = strict.update(f"INSERT {{ <a:s> <a:p> ?n }} WHERE {{ {ENDLESS} }}")
+    assert (response.status_code, response.text) == (503, "Stopped at the time limit of 2 s.\n")
     assert strict.update("INSERT DATA { <a:s> <a:p> 1 }").ok
     assert_healthy(strict)
 

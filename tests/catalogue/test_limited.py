@@ -48,10 +48,9 @@ def test_the_commands_take_the_limits(run, write):
     update = f"INSERT {{ <a:s> <a:p> ?n }} WHERE {{ {ENDLESS} }}"
     for arguments in (["query", ENDLESS], ["update", update]):
         result = run(*arguments, "--query-timeout", 1)
-        assert (result.exit_code, result.stderr) == (
-            2,
-            "Error: Stopped at the time limit of 1 s.\n",
-        )
+        assert result.exit_code == 2
+        assert result.stderr.startswith("Error: Stopped at the time limit of 1 s.")
+        assert ("--explain" in result.stderr) == (arguments[0] == "query")
     own = write(b"SELECT ?_x {}", "own.rq")
     assert (
         run("query", own, "-p", "x=a", "--format", "csv", "--query-memory", 99).stdout == "_x\na\n"

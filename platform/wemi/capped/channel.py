@@ -3,9 +3,14 @@
 import pickle
 import socket
 import struct
+from functools import lru_cache
 from typing import Any
 
 _LENGTH = struct.Struct("!Q")
+
+# Functions and classes are slow to pickle, and the same few jobs come again and again.
+packed = lru_cache(maxsize=256)(pickle.dumps)
+unpacked = lru_cache(maxsize=256)(pickle.loads)
 
 
 def send(peer: socket.socket, *message: Any) -> None:

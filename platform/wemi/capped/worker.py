@@ -4,6 +4,7 @@ The operating system enforces the limits: an alarm with no handler ends the proc
 limit, and an allocation past the memory limit aborts it.
 """
 
+import gc
 import os
 import resource
 import select
@@ -14,6 +15,7 @@ import threading
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 
 from wemi import child_process
 from wemi.capped import channel
@@ -59,9 +61,13 @@ class _CappedReply(Reply):
 
 def _memory() -> tuple[int, int]:
     """The bytes reserved for data, and the bytes resident. Only Linux tells."""
-    with open("/proc/self/statm", "rb", buffering=0) as statm:
-        pages = statm.read().split()
+    pages = os.pread(_memory_figures(), 256, 0).split()
     return int(pages[5]) * resource.getpagesize(), int(pages[1]) * resource.getpagesize()
+
+
+@cache
+def _memory_figures() -> int:
+    return os.open("/proc/self/statm", os.O_RDONLY)
 
 
 def _serve(peer: socket.socket, settings: Settings, context: object) -> None:
@@ -69,7 +75,7 @@ def _serve(peer: socket.socket, settings: Settings, context: object) -> None:
         job, arguments = channel.receive(peer)
         reply = _CappedReply(peer, settings)
         try:
-            job(context, reply, **arguments)
+            channel.unpacked(job)(context, reply, **arguments)
         except WemiError as error:
             channel.send(peer, "error", error, b"")
         except MemoryError:
@@ -98,6 +104,7 @@ def main() -> None:
     context = make_context(settings)
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     signal.signal(signal.SIGALRM, signal.SIG_DFL)
+    gc.freeze()
     os.nice(niceness)
     threading.stack_size(_STACK_BYTES)
     threading.Thread(target=_serve_until_gone, args=(peer, settings, context), daemon=True).start()

@@ -31,11 +31,16 @@ class Catalogue(OpenStore):
         contact: str | None = None,
         query_timeout: float | None = None,
         query_memory: int | None = None,
+        planner: bool = True,
     ) -> None:
         own = None if queries is None else str(queries)
         super().__init__(
             Settings(
-                store=str(store), queries=own, allow_service=tuple(allow_service), contact=contact
+                store=str(store),
+                queries=own,
+                allow_service=tuple(allow_service),
+                contact=contact,
+                no_planner=not planner,
             )
         )
         self.limit(query_timeout, query_memory)
@@ -59,6 +64,10 @@ class Catalogue(OpenStore):
     ) -> Any:
         """Run a named query or SPARQL text. Returns rows, triples or a boolean."""
         return querying.collected(self, query, parameters, limit, offset)
+
+    def explain(self, query: str, /, **parameters: Any) -> str:
+        """The SPARQL that `query` would give the engine."""
+        return querying.explain(self, query, parameters)
 
     def graphs(self) -> list[Graph]:
         """The sources, then the built-in graphs."""

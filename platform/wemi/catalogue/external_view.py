@@ -14,11 +14,12 @@ from wemi.catalogue.view import View
 from wemi.errors import BackendError, NotFoundError, QueryError, RefusedError
 from wemi.search.finding import Filters, Finder, Hit, IndexFinder, Listing
 from wemi.sparql import guard, paging
-from wemi.sparql.engine import WHOLE_STORE, Dataset, Result
+from wemi.sparql.engine import TITLE_FUNCTION, WHOLE_STORE, Dataset, Result
 from wemi.sparql.external_store import BLANK, Backend, version_of
 from wemi.sparql.federation import Federation
-from wemi.sparql.lexer import AGGREGATING, Syntax
+from wemi.sparql.lexer import AGGREGATING, Syntax, resolve
 from wemi.sparql.named import Library, NamedQuery
+from wemi.sparql.planning.planner import Plan
 from wemi.sparql.remote_engine import RemoteEngine
 from wemi.store.folder import StoreFolder, now
 from wemi.store.ledger import Source
@@ -104,7 +105,13 @@ class PublishedView(View):
         guard.check_depth(text)
         guard.check_syntax(syntax := Syntax(text), base)
         self._federation.check_targets(syntax, base, variables=False)
+        names = (t for t in syntax.tokens if t.kind in ("iri", "name") and "titleMatches" in t.text)
+        if any(resolve(syntax.prologue, name, base) == TITLE_FUNCTION for name in names):
+            raise QueryError("A back end has no search index, which wemi:titleMatches needs.")
         return self._users_engine.execute(text, dataset, base)
+
+    def explain(self, text: str, dataset: Dataset = WHOLE_STORE, base: str | None = None) -> Plan:
+        return Plan(text, "a back end plans for itself")
 
     def _run_once(
         self, query: NamedQuery, arguments: Mapping[str, Any], most: int | None

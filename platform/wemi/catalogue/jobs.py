@@ -1,5 +1,6 @@
 """Work on the catalogue that a pool can run in a capped process, and stream back."""
 
+import re
 from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
@@ -11,6 +12,7 @@ from wemi.catalogue import exporting, updating
 from wemi.catalogue.load_report import left_out, reading_notes
 from wemi.catalogue.open_store import OpenStore
 from wemi.catalogue.preconditions import Precondition
+from wemi.catalogue.view import View
 from wemi.errors import FormatError, InputError
 from wemi.formats import output
 from wemi.formats.inputs import MAX_EXPANSION, Place, open_stream
@@ -18,7 +20,7 @@ from wemi.formats.reader import Reader, ReadOptions
 from wemi.formats.recognising import A_TABLE
 from wemi.sparql import paging, running
 from wemi.sparql.engine import Dataset, Result
-from wemi.sparql.named import NamedQuery
+from wemi.sparql.named import Library, NamedQuery
 from wemi.store.incoming_triples import Statements
 
 DOWNLOAD_TIME_FACTOR = 20
@@ -53,9 +55,25 @@ def query(
     offset: int = 0,
 ) -> None:
     view = store.view()
-    _answer(
-        store, reply, lambda: paging.page(view.run(text, dataset, base), limit, offset), formats
-    )
+    _answer(view, reply, lambda: paging.page(view.run(text, dataset, base), limit, offset), formats)
+
+
+def advice(job: Callable[..., None], arguments: dict[str, Any]) -> str:
+    """For a query that ran out of time, if it is one that the user can change."""
+    is_shipped = arguments.get("name") in Library().shipped
+    if getattr(job, "func", job) not in (query, named_query) or is_shipped:
+        return ""
+    hint = "Give the query a resource or a value to start from, or a LIMIT."
+    if re.search(r"(?i)\b(contains|regex)\s*\(", arguments.get("text", "")):
+        hint = 'For words in titles, FILTER(wemi:titleMatches(?x, "words")) uses the index.'
+    return f"{hint} `wemi query --explain`, or explain=true at /sparql, shows how it was planned."
+
+
+def explain(store: OpenStore, reply: Reply, text: str, dataset: Dataset, base: str | None) -> None:
+    view = store.view()
+    view.open()
+    with reply.bounded(), running.explained():
+        reply.write(f"{view.explain(text, dataset, base)}\n".encode())
 
 
 def named_query(
@@ -69,13 +87,13 @@ def named_query(
 ) -> None:
     view = store.view()
     named = view.library[name] if isinstance(name, str) else name
-    _answer(store, reply, lambda: view.page(named, arguments, limit, offset), formats)
+    _answer(view, reply, lambda: view.page(named, arguments, limit, offset), formats)
 
 
 def _answer(
-    store: OpenStore, reply: Reply, run: Callable[[], tuple[Result, bool]], formats: Formats
+    view: View, reply: Reply, run: Callable[[], tuple[Result, bool]], formats: Formats
 ) -> None:
-    store.view().open()
+    view.open()
     with reply.bounded(), running.explained():
         result, reply.facts["more"] = run()
         fresh = [result]

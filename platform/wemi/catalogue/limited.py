@@ -30,7 +30,7 @@ class Limited:
         self._megabytes = int(min(megabytes or _AMPLE_MEGABYTES, _AMPLE_MEGABYTES))
         timeout = min(seconds or _AMPLE_SECONDS, _AMPLE_SECONDS)
         limits = replace(settings, query_timeout=timeout, query_memory=self._megabytes)
-        self._pool = Pool(limits, OpenStore)
+        self._pool = Pool(limits, OpenStore, advice=jobs.advice)
 
     def close(self) -> None:
         self._pool.close()

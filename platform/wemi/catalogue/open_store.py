@@ -78,7 +78,7 @@ class OpenStore:
         return view
 
     def _view_of(self, state: State) -> View:
-        return View(state, self.library, self.federation)
+        return View(state, self.library, self.federation, not self.settings.no_planner)
 
     def current_snapshot(self) -> Snapshot:
         if snapshot := self.folder.current():

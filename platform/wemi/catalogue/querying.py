@@ -27,15 +27,31 @@ def answer(
     is_kept: bool = False,
 ) -> tuple[Result, bool]:
     """The result as a stream, and whether more follows it."""
-    if isinstance(query, str) and (query in store.library or re.fullmatch(r"[\w.-]+", query)):
-        query = store.library[query]
-    if isinstance(query, str) and arguments:
-        raise QueryError("Only a named query or a query file takes parameters.")
+    query = _by_name_or_text(store, query, arguments)
     if store.limited:
         return store.limited.answer(query, arguments, limit, offset, is_kept)
     if isinstance(query, str):
         return paging.page(store.view().run(query), limit, offset)
     return store.view().page(query, arguments, limit, offset)
+
+
+def explain(store: OpenStore, query: str | NamedQuery, arguments: Mapping[str, Any]) -> str:
+    """The SPARQL that the engine gets, after a comment on how it came to be."""
+    query, view = _by_name_or_text(store, query, arguments), store.view()
+    with running.explained():
+        if isinstance(query, str):
+            return str(view.explain(query))
+        return str(view.explain_named(query, arguments))
+
+
+def _by_name_or_text(
+    store: OpenStore, query: str | NamedQuery, arguments: Mapping[str, Any]
+) -> str | NamedQuery:
+    if isinstance(query, str) and (query in store.library or re.fullmatch(r"[\w.-]+", query)):
+        return store.library[query]
+    if isinstance(query, str) and arguments:
+        raise QueryError("Only a named query or a query file takes parameters.")
+    return query
 
 
 def collected(

@@ -97,7 +97,7 @@ class _Updater:
         if operation.query:
             engine = EmbeddedEngine(draft)
             rows = running.run(
-                engine, self.federation, operation.query, operation.dataset, self.base
+                engine, self.federation, None, operation.query, operation.dataset, self.base
             )
         removed: defaultdict[str, set[Triple]] = defaultdict(set)
         added: defaultdict[str, dict[Triple, None]] = defaultdict(dict)

@@ -1,7 +1,7 @@
 """The read side: one unchanging state of the catalogue, reached through SPARQL alone."""
 
-from collections.abc import Collection, Mapping
-from functools import cached_property
+from collections.abc import Callable, Collection, Mapping
+from functools import cache, cached_property, lru_cache, partial
 from itertools import islice
 from typing import Any
 
@@ -28,12 +28,14 @@ from wemi.sparql.engine import (
 from wemi.sparql.federation import Federation
 from wemi.sparql.guard import mentions_service
 from wemi.sparql.named import Library, NamedQuery
+from wemi.sparql.planning.planner import Plan, Planner
 from wemi.store.ledger import Source
 from wemi.store.snapshot import SEARCH, Manifest, State
 
 Row = dict[str, Any]
 # In triples with their inferences. The built-in vocabulary has a fifth of these.
 SMALL_CATALOGUE = 40_000
+_SEARCHES_KEPT = 8
 
 
 class Rows(list[Row]):
@@ -51,9 +53,15 @@ class Rows(list[Row]):
 class View:
     """A view of the embedded store. `snapshot` is for exports and validation, which need one."""
 
-    def __init__(self, snapshot: State, library: Library, federation: Federation) -> None:
+    def __init__(
+        self, snapshot: State, library: Library, federation: Federation, plans: bool = True
+    ) -> None:
         self.snapshot, self.id, self.library = snapshot, snapshot.id, library
-        self._engine: Engine = EmbeddedEngine(snapshot)
+        # These must not lead back to the view, which has to let go of its snapshot at once.
+        self._index = index = cache(partial(IndexFinder, snapshot.path / SEARCH))
+        titled = lru_cache(_SEARCHES_KEPT)(partial(_titled, index))
+        self._engine: Engine = EmbeddedEngine(snapshot, titled)
+        self._planner = Planner(snapshot, titled) if plans else None
         self._federation = federation
 
     def open(self) -> None:
@@ -108,11 +116,11 @@ class View:
     def _reporter(self) -> Reporter:
         return Reporter(self.snapshot)
 
-    @cached_property
-    def finder(self) -> Finder:
-        return IndexFinder(self.snapshot.path / SEARCH)
-
     @property
+    def finder(self) -> Finder:
+        return self._index()
+
+    @cached_property
     def is_small(self) -> bool:
         """Whether anything that wemi's own pages and queries do here is sure to end soon."""
         return self.manifest.catalogue <= SMALL_CATALOGUE
@@ -121,10 +129,16 @@ class View:
         """A `quick` query stays among the resources that are joined to those it is given."""
         if "quick" not in query.header or not self.library.ships(query):
             return False
-        if self.is_small or (described := self.snapshot.descriptions) is None:
+        if self.is_small or self.snapshot.descriptions is None:
             return self.is_small
-        nodes = _nodes_given(query, arguments)
-        return not any(described.values(node, CROWDED) for node in nodes)
+        return not any(map(self._is_crowded, _nodes_given(query, arguments)))
+
+    @cached_property
+    def _is_crowded(self) -> Callable[[str], bool]:
+        described = self.snapshot.descriptions
+        assert described
+        # One request asks more than once.
+        return lru_cache(maxsize=64)(lambda node: described.has(node, CROWDED, ox.Literal(True)))
 
     def page(
         self, query: NamedQuery, arguments: Mapping[str, Any], limit: int | None, offset: int
@@ -135,7 +149,17 @@ class View:
         return paging.page(self.run_named(query, arguments, most), limit, offset)
 
     def run(self, text: str, dataset: Dataset = WHOLE_STORE, base: str | None = None) -> Result:
-        return running.run(self._engine, self._federation, text, dataset, base)
+        return running.run(self._engine, self._federation, self._planner, text, dataset, base)
+
+    def explain(self, text: str, dataset: Dataset = WHOLE_STORE, base: str | None = None) -> Plan:
+        """What `run` gives the engine, SERVICE clauses aside."""
+        return running.planned(self._planner, text, dataset, base)[0]
+
+    def explain_named(self, query: NamedQuery, arguments: Mapping[str, Any]) -> Plan:
+        text = query.bind(arguments)
+        if self.library.ships(query):
+            return Plan(text, "it ships with wemi, and is written for the engine")
+        return self.explain(text, DESCRIPTIONS if query.reads_descriptions else WHOLE_STORE)
 
     def run_named(
         self, query: NamedQuery, arguments: Mapping[str, Any], most: int | None = None
@@ -194,6 +218,10 @@ class View:
             rows.more = True
             rows.pop()
         return rows
+
+
+def _titled(index: Callable[[], IndexFinder], words: str) -> Collection[Any]:
+    return dict.fromkeys(map(ntriples.node, index().all_titled(words)))
 
 
 def _nodes_given(query: NamedQuery, arguments: Mapping[str, Any]) -> list[str]:

@@ -20,7 +20,7 @@ from wemi.errors import FormatError, InputError
 
 if TYPE_CHECKING:
     from wemi.catalogue import Catalogue
-    from wemi.sparql.engine import Result
+    from wemi.sparql.named import NamedQuery
 
 
 @click.command()
@@ -34,7 +34,8 @@ if TYPE_CHECKING:
 )
 @option("--limit", type=click.IntRange(0), metavar="N", help="Give at most this many rows.")
 @option("--offset", type=click.IntRange(0), default=0, metavar="N", help="Skip this many rows.")
-@settings("queries", "backend", "backend_auth", *FEDERATION_SETTINGS)
+@option("--explain", is_flag=True, help="First show what the engine gets, on standard error.")
+@settings("queries", "no_planner", "backend", "backend_auth", *FEDERATION_SETTINGS)
 @limits
 def query(
     what: str | None,
@@ -42,11 +43,13 @@ def query(
     format: str,
     limit: int | None,
     offset: int,
+    explain: bool,
     query_timeout: float | None,
     query_memory: int | None,
     **values: Any,
 ) -> None:
     """Run a named query, a file or SPARQL text. With none of them, list the named queries."""
+    from wemi.catalogue import querying
     from wemi.sparql import running
 
     arguments: defaultdict[str, list[str]] = defaultdict(list)
@@ -62,16 +65,16 @@ def query(
             print_table(["name", "parameters", "summary"], rows)
             return
         catalogue.limit(query_timeout, query_memory)
-        result, more = _answer(catalogue, what, arguments, limit, offset)
+        asked = _asked(catalogue, what, arguments)
+        if explain:
+            click.echo(querying.explain(catalogue, asked, arguments) + "\n", err=True)
+        result, more = querying.answer(catalogue, asked, arguments, limit, offset)
         _print(result, format)
     if more:
         click.echo(f"More rows follow. Go on with --offset {offset + (limit or 0)}.", err=True)
 
 
-def _answer(
-    catalogue: "Catalogue", what: str, arguments: dict[str, Any], limit: int | None, offset: int
-) -> tuple["Result", bool]:
-    from wemi.catalogue.querying import answer
+def _asked(catalogue: "Catalogue", what: str, arguments: dict[str, Any]) -> "str | NamedQuery":
     from wemi.sparql.named import NamedQuery
 
     if what == "-":
@@ -84,10 +87,10 @@ def _answer(
             raise InputError(f"{what} is not UTF-8 text. Save it as UTF-8.") from None
         if arguments or file.parameters:
             file.check()
-            return answer(catalogue, file, arguments, limit, offset)
+            return file
     elif what.endswith((".rq", ".sparql")):
         raise InputError(f"There is no file {what}.")
-    return answer(catalogue, what, arguments, limit, offset)
+    return what
 
 
 def _print(result: Any, format: str) -> None:

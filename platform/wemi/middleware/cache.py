@@ -4,12 +4,15 @@ import hashlib
 import secrets
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
+from wemi.middleware.at_once import AT_ONCE, as_at_first
+
 CACHE_BYTES = 64 << 20
 _LARGEST_CACHED = 1 << 20
+_HEADER_BYTES = 250
 VARY = "Accept, Accept-Encoding, Accept-Language"
 _REQUEST_PARTS = (
     "wsgi.url_scheme",
@@ -24,13 +27,6 @@ _REQUEST_PARTS = (
     "HTTP_ACCESS_CONTROL_REQUEST_METHOD",
 )
 _Headers = list[tuple[str, str]]
-
-# With this key in its environment, a request is answered from the cache or not at all.
-CACHED_ONLY = "wemi.cached_only"
-
-
-class NotCachedError(Exception):
-    pass
 
 
 class Caching:
@@ -47,7 +43,9 @@ class Caching:
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         method = environ["REQUEST_METHOD"]
         if method not in ("GET", "HEAD") or not (version := self._version(environ["PATH_INFO"])):
-            return self._uncached(environ, start_response)
+            return self._app(environ, start_response)
+        # Work that an earlier try began may be on the snapshot of that time.
+        version = as_at_first(environ, "version", version)
         parts = "\n".join([self._run, version, *[environ.get(name, "") for name in _REQUEST_PARTS]])
         digest = hashlib.blake2b(parts.encode(errors="replace"), digest_size=16).hexdigest()
         tag = f'"{version.partition(" ")[0]}.{digest}"'
@@ -69,7 +67,9 @@ class Caching:
                     keep.extend(headers)
             return start_response(status, headers, *error)
 
-        pieces = self._uncached(environ, start)
+        pieces = self._app(environ, start)
+        if AT_ONCE in environ:
+            return self._remembering(pieces, tag, keep)
         if not keep:
             return pieces
         try:
@@ -79,10 +79,11 @@ class Caching:
         self._remember(tag, keep, body)
         return [body]
 
-    def _uncached(self, environ: WSGIEnvironment, start: StartResponse) -> Iterable[bytes]:
-        if CACHED_ONLY in environ:
-            raise NotCachedError
-        return self._app(environ, start)
+    def _remembering(self, pieces: Iterable[Any], tag: str, headers: _Headers) -> Iterator[Any]:
+        for piece in pieces:
+            if headers:
+                self._remember(tag, headers, piece)
+            yield piece
 
     def _recall(self, tag: str) -> tuple[_Headers, bytes] | None:
         with self._lock:
@@ -105,4 +106,4 @@ def snapshot_of(tag: str) -> str:
 
 
 def _weight(headers: _Headers, body: bytes) -> int:
-    return len(body) + sum(200 + len(value) for _, value in headers)
+    return len(body) + _HEADER_BYTES * len(headers)

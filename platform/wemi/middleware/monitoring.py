@@ -11,6 +11,8 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 import prometheus_client as prometheus
 
+from wemi.middleware.at_once import as_at_first
+
 _DURATIONS = prometheus.Histogram(
     "wemi_request_duration_seconds",
     "The time until a response starts.",
@@ -29,7 +31,7 @@ def observed(app: WSGIApplication, routes: set[str], log: bool) -> WSGIApplicati
         return _DURATIONS.labels(route), _REQUESTS.labels(route, status)
 
     def observe(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-        started = time.perf_counter()
+        started = as_at_first(environ, "started", time.perf_counter())
 
         def start(status: str, *rest: Any) -> Any:
             seconds, path = time.perf_counter() - started, environ["PATH_INFO"]

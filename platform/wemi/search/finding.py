@@ -24,6 +24,7 @@ _WEIGHTS = {"title": 2.0, "lower": 1.2, "creator": 1.0, "detail": 0.8}
 _FACET_VALUES = 12
 _FACET_LISTS_KEPT = 256
 _MATCHES_A_HIT = 12
+_FIRST_MATCHES = 1000
 
 Filters = Mapping[str, str]
 # For each facet, its commonest values with their counts.
@@ -131,6 +132,17 @@ class IndexFinder:
 
     def titled(self, text: str, limit: int) -> list[Hit]:
         return self._best(text, "resource", _only("title", "creator"), limit)
+
+    def all_titled(self, text: str) -> list[str]:
+        """Each resource whose titles have every word, spelled rightly."""
+        if not (matcher := Matcher(self._schema, self._searcher, text)):
+            return []
+        words = matcher.every_word(_only("title"), Typos.NONE)
+        query = Query.const_score_query(all_of([words, self._is("kind", "resource")]), 1)
+        found: Any = self._searcher.search(query, _FIRST_MATCHES)
+        if found.count > _FIRST_MATCHES:
+            found = self._searcher.search(query, found.count)
+        return [entry["id"][0] for entry in self._stored(found)]
 
     def people(self, text: str | None, limit: int) -> list[Hit]:
         if text is not None:

@@ -37,7 +37,7 @@ class _Server(BaseApplication):  # type: ignore[misc]
             # With a back end, even a cached answer may wait for the network.
             "worker_class": "gthread"
             if self.settings.backend
-            else "wemi.server.replaying_worker.ReplayingWorker",
+            else "wemi.server.loop_worker.LoopWorker",
             "threads": MAX_RUNNING + PAGES_AT_ONCE + 2 * MAX_WAITING + _OTHER_THREADS,
             "limit_request_line": MAX_URL_BYTES,
             "keepalive": 15,

@@ -50,7 +50,7 @@ class Template:
         return "".join(
             piece
             if isinstance(piece, str)
-            else _block({v: values[v] for v in piece if v in values})
+            else values_block({v: values[v] for v in piece if v in values})
             for piece in self._pieces
         )
 
@@ -110,7 +110,7 @@ class Template:
         return syntax.edited(edits)
 
 
-def _block(values: Mapping[str, Sequence[Term]]) -> str:
+def values_block(values: Mapping[str, Sequence[Term]]) -> str:
     """One block for all of a group's parameters, or the planner would start from just one."""
     if not values:
         return ""

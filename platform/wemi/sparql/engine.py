@@ -1,6 +1,6 @@
 """Run SPARQL on a snapshot. This is all that the read side of the catalogue needs."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple, Protocol
@@ -14,10 +14,14 @@ from wemi.sparql.lexer import known_prefixes
 from wemi.store.ledger import DESCRIPTIONS_GRAPH
 from wemi.store.snapshot import State
 
+# The resources that have a title with these words.
+Titled = Callable[[str], Collection[ox.NamedNode | ox.BlankNode]]
 Result = ox.QuerySolutions | ox.QueryBoolean | Iterable[ox.Triple]
 
 # SPARQL has no way to write a stored blank node, so this function makes one from its label.
 NODE_FUNCTION = "urn:wemi:function:node"
+# wemi:titleMatches(?resource, "words") asks the search index.
+TITLE_FUNCTION = "urn:wemi:term:titleMatches"
 # rdflib names the default graph so in every request.
 RDFLIB_DEFAULT = "urn:x-rdflib:default"
 
@@ -62,8 +66,8 @@ class Engine(Protocol):
 
 
 class EmbeddedEngine:
-    def __init__(self, state: State) -> None:
-        self._state = state
+    def __init__(self, state: State, titled: Titled | None = None) -> None:
+        self._state, self._titled = state, titled
 
     @property
     def has_descriptions(self) -> bool:
@@ -73,15 +77,19 @@ class EmbeddedEngine:
         return term
 
     def execute(self, text: str, dataset: Dataset = WHOLE_STORE, base: str | None = None) -> Result:
+        functions = FUNCTIONS if NODE_FUNCTION in text else None
+        if self._titled and "titleMatches" in text:
+            functions = {**FUNCTIONS, ox.NamedNode(TITLE_FUNCTION): partial(_matches, self._titled)}
         if dataset == DESCRIPTIONS:
             if self._state.descriptions is None:
                 raise QueryError("This store has no descriptions until a write upgrades it.")
-            return on_default_graph(self._state.descriptions.engine, text, base)
+            described = self._state.descriptions.engine
+            return _query(described, text, base, [ox.DefaultGraph()], [], functions)
         store = self._state.data.engine
         default, named = _graphs(dataset.default), _graphs(dataset.named)
         if default and len(default) > 1 and self._overlap(default):
             store, default = _merged(store, default, named or []), [ox.DefaultGraph()]
-        return _query(store, text, base, default, named)
+        return _query(store, text, base, default, named, functions)
 
     def _overlap(self, graphs: list[Any]) -> bool:
         """The engine would count a triple once for each of these graphs that holds it."""
@@ -101,19 +109,21 @@ class EmbeddedEngine:
         )
 
 
-def on_default_graph(store: ox.Store, text: str, base: str | None = None) -> Result:
+def on_default_graph(store: ox.Store, text: str) -> Result:
     """Whatever FROM says."""
-    return _query(store, text, base, [ox.DefaultGraph()], [])
+    return _query(store, text, None, [ox.DefaultGraph()], [], FUNCTIONS)
 
 
-def _query(store: ox.Store, text: str, base: str | None, default: Any, named: Any) -> Result:
+def _query(
+    store: ox.Store, text: str, base: str | None, default: Any, named: Any, functions: Any
+) -> Result:
     run = partial(
         store.query,
         text,
         base_iri=base,
         default_graph=default,
         named_graphs=named,
-        custom_functions=FUNCTIONS if NODE_FUNCTION in text else None,
+        custom_functions=functions,
     )
     if "PREFIX" in text:
         # It probably declares all that it uses, and finding more is a tenth of a small query.
@@ -142,6 +152,12 @@ def _merged(store: ox.Store, default: list[Any], named: list[Any]) -> ox.Store:
 
 def _node(value: Any) -> Any:
     return ox.BlankNode(value.value) if isinstance(value, ox.Literal) else value
+
+
+def _matches(titled: Titled, *arguments: Any) -> ox.Literal | None:
+    if len(arguments) != 2 or not isinstance(arguments[1], ox.Literal):
+        return None
+    return ox.Literal(arguments[0] in titled(arguments[1].value))
 
 
 FUNCTIONS: Any = {ox.NamedNode(NODE_FUNCTION): _node}

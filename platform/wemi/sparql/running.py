@@ -1,6 +1,5 @@
 """Run SPARQL that a user wrote: guarded, federated, and with errors that say what is wrong."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import pairwise
@@ -10,6 +9,7 @@ from wemi.sparql import guard
 from wemi.sparql.engine import DESCRIPTIONS_APART, WHOLE_STORE, Dataset, Engine, Result
 from wemi.sparql.federation import RELAY_FAILURE, Federation
 from wemi.sparql.lexer import Syntax, resolve
+from wemi.sparql.planning.planner import Plan, Planner
 from wemi.store.ledger import BUILT_IN, DESCRIPTIONS_GRAPH
 
 _UPDATES = {"INSERT", "DELETE", "WITH", "LOAD", "CLEAR", "DROP", "CREATE", "ADD", "COPY", "MOVE"}
@@ -18,25 +18,37 @@ _UPDATES = {"INSERT", "DELETE", "WITH", "LOAD", "CLEAR", "DROP", "CREATE", "ADD"
 def run(
     engine: Engine,
     federation: Federation,
+    planner: Planner | None,
     text: str,
     dataset: Dataset = WHOLE_STORE,
     base: str | None = None,
 ) -> Result:
-    guard.check_depth(text)
-    safe = text
-    if dataset == WHOLE_STORE and (BUILT_IN in text or len(re.findall("(?i)from", text)) > 1):
-        dataset = own_dataset(Syntax(text), base)
-    if guard.mentions_service(text):
+    plan, dataset = planned(planner, text, dataset, base)
+    safe = plan.text
+    if guard.mentions_service(safe):
         safe = federation.rewrite(
-            _query_syntax(text),
+            _query_syntax(safe),
             base,
             lambda query: engine.execute(query, dataset, base),  # type: ignore[arg-type,return-value]
         )
     try:
         return engine.execute(safe, dataset, base)
     except SyntaxError as error:
+        if not plan.reason:
+            return run(engine, federation, None, text, dataset, base)
         guard.check_syntax(_query_syntax(text), base)
         raise QueryError(f"Syntax error: {error.msg}") from None
+
+
+def planned(
+    planner: Planner | None, text: str, dataset: Dataset, base: str | None
+) -> tuple[Plan, Dataset]:
+    guard.check_depth(text)
+    if dataset == WHOLE_STORE and (BUILT_IN in text or text.lower().count("from") > 1):
+        dataset = own_dataset(Syntax(text), base)
+    return planner.plan(text, dataset, base) if planner else Plan(
+        text, "the planner is off"
+    ), dataset
 
 
 def _query_syntax(text: str) -> Syntax:

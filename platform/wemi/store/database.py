@@ -61,6 +61,9 @@ class Database:
         )
         return {ntriples.spell(quad.object) for quad in found}
 
+    def has(self, s: str, p: str, value: ox.Literal) -> bool:
+        return ox.Quad(ntriples.node(s), ox.NamedNode(p[1:-1]), value) in self.engine
+
     def asserted(self, s: str | None, p: str | None, o: str | None) -> Iterator[tuple[Triple, str]]:
         """Matches in the named graphs alone, each with its graph."""
         for row in self._asserted(s, p, o):

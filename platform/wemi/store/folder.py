@@ -55,10 +55,13 @@ class StoreFolder:
 
     def current_id(self) -> str | None:
         try:
-            with open(self._pointer, "rb", buffering=0) as pointer:
-                return pointer.read().decode(errors="replace").strip()
+            pointer = os.open(self._pointer, os.O_RDONLY)
         except FileNotFoundError:
             return None
+        try:
+            return os.read(pointer, 4096).decode(errors="replace").strip()
+        finally:
+            os.close(pointer)
 
     def current(self) -> Snapshot | None:
         while name := self.current_id():

@@ -3,13 +3,14 @@
 import re
 from contextlib import suppress
 from functools import partial
+from typing import Any
 from wsgiref.types import WSGIApplication
 
 from flask import Flask, abort, request
 from werkzeug.middleware.proxy_fix import ProxyFix
 
-from wemi.capped.pool import Pool
-from wemi.catalogue import Catalogue, saved_validation
+from wemi.capped.pool import Job, Pool
+from wemi.catalogue import Catalogue, jobs, saved_validation
 from wemi.errors import BackendError
 from wemi.middleware.cache import Caching
 from wemi.middleware.monitoring import observed
@@ -18,13 +19,14 @@ from wemi.settings import Settings
 from wemi.web import access, arguments, handing_over
 from wemi.web.compression import compress
 from wemi.web.routes import with_routes
+from wemi.web.shortcut import Shortcut
 from wemi.web.site import Site
 
 
 def create_app(settings: Settings) -> Flask:
     catalogue = Catalogue.configured(settings)
     # Pages come first when the processors are busy.
-    queries = Pool(settings, Catalogue.configured, niceness=5)
+    queries = Pool(settings, Catalogue.configured, niceness=5, advice=_advice)
     page_pool = Pool(settings, Catalogue.configured, handing_over.PAGES_AT_ONCE)
     app = with_routes(Site(settings, catalogue, queries, page_pool))
     app.before_request(_check_request)
@@ -32,7 +34,8 @@ def create_app(settings: Settings) -> Flask:
     app.after_request(access.add_headers)
     app.after_request(compress)
 
-    wsgi: WSGIApplication = Caching(app.wsgi_app, partial(_version, catalogue))
+    wsgi: WSGIApplication = Shortcut(app, catalogue, queries)
+    wsgi = Caching(wsgi, partial(_version, catalogue))
     routes = {rule.rule.split("/")[1] for rule in app.url_map.iter_rules()}
     wsgi = observed(wsgi, routes, log=not settings.no_access_log)
     if prefix := settings.path_prefix.rstrip("/"):
@@ -41,6 +44,11 @@ def create_app(settings: Settings) -> Flask:
         wsgi = ProxyFix(wsgi, x_for=count, x_proto=1, x_host=1, x_port=1, x_prefix=1)
     app.wsgi_app = wsgi  # type: ignore[method-assign,assignment]
     return app
+
+
+def _advice(job: Job, arguments: dict[str, Any]) -> str:
+    is_editor = job is handing_over.render and arguments["environ"]["PATH_INFO"] == "/sparql"
+    return jobs.advice(jobs.query if is_editor else job, arguments)
 
 
 def _version(catalogue: Catalogue, path: str) -> str | None:

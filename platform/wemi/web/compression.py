@@ -7,12 +7,12 @@ from flask import Response, request
 
 from wemi.middleware.cache import VARY
 
-_SMALLEST_COMPRESSED = 1024
+SMALLEST = 1024
 
 
 def compress(response: Response) -> Response:
     response.headers["Vary"] = VARY
-    small = not response.is_streamed and (response.content_length or 0) < _SMALLEST_COMPRESSED
+    small = not response.is_streamed and (response.content_length or 0) < SMALLEST
     if small or response.status_code != 200 or not request.accept_encodings["gzip"]:
         return response
     response.headers["Content-Encoding"] = "gzip"
@@ -20,8 +20,12 @@ def compress(response: Response) -> Response:
         response.response = _gzip(response.iter_encoded())
     else:
         response.direct_passthrough = False
-        response.set_data(zlib.compress(response.get_data(), 1, wbits=31))
+        response.set_data(gzipped(response.get_data()))
     return response
+
+
+def gzipped(data: bytes) -> bytes:
+    return zlib.compress(data, 1, wbits=31)
 
 
 def _gzip(pieces: Iterable[bytes]) -> Iterator[bytes]:

@@ -37,14 +37,14 @@ def if_large(runs_a_query: bool = False) -> Response | None:
     environ[access.WRITABLE] = "yes" * access.is_writable()
     environ.pop("HTTP_TRANSFER_ENCODING", None)
     pool = site().pool if runs_a_query else pages
-    return answers.from_pool(pool, _render, {"environ": environ, "body": body}, _response)[0]
+    return answers.from_pool(pool, render, {"environ": environ, "body": body}, _response)[0]
 
 
 def _response(body: Any, facts: dict[str, Any]) -> Response:
     return Response(body, facts["status"], facts["headers"])
 
 
-def _render(catalogue: Catalogue, reply: Reply, environ: dict[str, Any], body: bytes) -> None:
+def render(catalogue: Catalogue, reply: Reply, environ: dict[str, Any], body: bytes) -> None:
     app = _application(catalogue)
     environ.update({"wsgi.input": io.BytesIO(body), "wsgi.errors": sys.stderr})
     with reply.bounded():

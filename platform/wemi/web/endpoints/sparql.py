@@ -1,5 +1,7 @@
 """The SPARQL 1.1 Protocol."""
 
+from collections.abc import Iterator
+
 from flask import Blueprint, Response, abort, request
 
 from wemi.catalogue import jobs
@@ -16,6 +18,9 @@ blueprint = Blueprint("sparql", __name__)
 def query() -> Response:
     text = _operation("query", site().settings.query_size, "--query-size")
     dataset = _dataset("default-graph-uri", "named-graph-uri")
+    if text and request.values.get("explain", "false") not in ("false", "0"):
+        details = {"text": text, "dataset": dataset, "base": request.base_url}
+        return answers.from_pool(site().pool, jobs.explain, details, _as_text)[0]
     if negotiation.prefers_html():
         return handing_over.if_large(runs_a_query=bool(text)) or query_forms.editor(text, dataset)
     if text is None:
@@ -45,6 +50,10 @@ def update() -> Response:
     if facts["report"].notes:
         return Response(f"{facts['report']}\n", mimetype="text/plain")
     return Response(status=204)
+
+
+def _as_text(body: bytes | Iterator[bytes], _: object) -> Response:
+    return Response(body, mimetype="text/plain")
 
 
 def _operation(name: str, megabytes: int, flag: str) -> str | None:

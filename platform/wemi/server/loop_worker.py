@@ -1,0 +1,199 @@
+"""A gunicorn worker that answers what it can in its event loop, without a thread.
+
+Parsing a request and handing it to a thread cost more than most queries do. A thread can still take
+a request at any point, since its bytes are then given back to gunicorn's parser.
+"""
+
+import gc
+import selectors
+import socket
+import time
+from collections import deque
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from email.utils import formatdate
+from functools import lru_cache, partial
+from typing import Any
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+
+from gunicorn.workers.gthread import ThreadWorker
+
+from wemi.middleware.at_once import AT_ONCE, BEGUN, NOTES, Begun
+from wemi.server import known_requests
+from wemi.server.known_requests import KnownRequests, Request
+
+# After this a thread takes over, which also notices a client that hangs up.
+_LONGEST_WAIT_SECONDS = 0.1
+_TICK_SECONDS = 0.01
+
+
+class _Try:
+    """A request that the loop has seen, and how far it has come with it."""
+
+    def __init__(self, conn: Any, request: Request) -> None:
+        self.conn, self.request, self.since = conn, request, time.perf_counter()
+        self.notes: dict[str, Any] = {}
+        self.begun: Begun | None = None
+        self.pieces: Iterator[Any] = iter(())
+        self.head, self.is_last = "", False
+
+    def start_response(self, status: str, headers: list[tuple[str, str]], *_: Any) -> Any:
+        lines = "".join([f"{name}: {value}\r\n" for name, value in headers])
+        lines += "Connection: close\r\n" * self.is_last
+        self.head = f"HTTP/1.1 {status}\r\nDate: {_date(int(time.time()))}\r\n{lines}\r\n"
+
+
+class LoopWorker(ThreadWorker):  # type: ignore[misc]
+    def load_wsgi(self) -> None:
+        super().load_wsgi()
+        self._known = KnownRequests()
+        self._notified = 0.0
+        gc.freeze()
+        # The tries whose work the loop is waiting for, and those that wait for it to end.
+        self._waiting: list[_Try] = []
+        self._queued: deque[_Try] = deque()
+        self._handed_over: dict[socket.socket, _Try] = {}
+        self._app: WSGIApplication = self.wsgi
+        self.wsgi: WSGIApplication = self._in_a_thread
+
+    def _in_a_thread(self, environ: WSGIEnvironment, start: StartResponse) -> Iterable[bytes]:
+        if tried := self._handed_over.get(environ["gunicorn.socket"]):
+            self._known.learn(tried.request, environ)
+            environ.update({BEGUN: tried.begun, NOTES: tried.notes})
+        return self._app(environ, start)
+
+    def notify(self) -> None:
+        """gunicorn would touch a file at each turn of the loop."""
+        if (now := time.monotonic()) > self._notified + _TICK_SECONDS:
+            self._notified = now
+            super().notify()
+
+    def enqueue_req(self, conn: Any) -> None:
+        """A new connection waits for its first request in the loop, as it will for later ones."""
+        if conn.initialized or conn.data_ready:
+            super().enqueue_req(conn)
+        else:
+            conn.data_ready = True
+            conn.set_timeout()
+            self.keepalived_conns.append(conn)
+            self._watch(conn)
+
+    def _watch(self, conn: Any) -> None:
+        read = partial(self.on_client_socket_readable, conn)
+        self.poller.register(conn.sock, selectors.EVENT_READ, read)
+
+    def on_client_socket_readable(self, conn: Any, client: socket.socket) -> None:
+        if conn not in self.keepalived_conns:
+            # It has hung up, or sent more. That waits until its request is answered or handed over.
+            return self._stop_watching(conn)
+        self.keepalived_conns.remove(conn)
+        try:
+            data = client.recv(known_requests.LONGEST)
+        except OSError:
+            data = b""
+        if request := known_requests.split(data):
+            self._begin(_Try(conn, request))
+        else:
+            self._to_a_thread(conn, data)
+
+    def _stop_watching(self, conn: Any) -> None:
+        with suppress(KeyError, ValueError):
+            self.poller.unregister(conn.sock)
+
+    def _to_a_thread(self, conn: Any, data: bytes) -> None:
+        self._stop_watching(conn)
+        conn.init()
+        conn.parser.unreader.unread(data)
+        self.enqueue_req(conn)
+
+    def _begin(self, tried: _Try) -> None:
+        environ = self._known.environment(tried.request)
+        if not environ or not self.alive:
+            return self._hand_over(tried)
+        environ["REMOTE_ADDR"] = tried.conn.client[0] if tried.conn.client else ""
+        environ[AT_ONCE], environ[NOTES] = tried.request.body, tried.notes
+        tried.is_last = "close" in environ.get("HTTP_CONNECTION", "").lower()
+        self._go_on(tried, environ)
+
+    def _go_on(self, tried: _Try, environ: WSGIEnvironment | None = None) -> None:
+        try:
+            if environ:
+                tried.pieces = iter(self._app(environ, tried.start_response))
+            piece = next(tried.pieces, b"")
+        except Exception:
+            # A thread meets any fault again, and reports it as usual.
+            return self._hand_over(tried)
+        if isinstance(piece, bytes):
+            return self._send(tried, tried.head.encode("latin-1") + piece)
+        if piece is not None:
+            tried.begun = piece
+            self._waiting.append(tried)
+            self.poller.register(piece.fileno(), selectors.EVENT_READ, partial(self._resume, tried))
+        elif environ:
+            self._queued.append(tried)
+        else:
+            self._queued.appendleft(tried)
+
+    def _resume(self, tried: _Try, descriptor: int) -> None:
+        self.poller.unregister(descriptor)
+        self._waiting.remove(tried)
+        self._go_on(tried)
+        if self._queued:
+            self._go_on(self._queued.popleft())
+
+    def wait_for_and_dispatch_events(self, timeout: float) -> None:
+        is_waiting = self._waiting or self._queued
+        super().wait_for_and_dispatch_events(_TICK_SECONDS if is_waiting else timeout)
+        overdue = time.perf_counter() - _LONGEST_WAIT_SECONDS
+        for tried in [tried for tried in self._waiting if tried.since < overdue]:
+            self.poller.unregister(tried.begun)
+            self._waiting.remove(tried)
+            self._hand_over(tried)
+        while self._queued and self._queued[0].since < overdue:
+            self._hand_over(self._queued.popleft())
+        # The work that it waits for may have turned out to be long.
+        if self._queued and self._queued[0].since < time.perf_counter() - _TICK_SECONDS:
+            self._go_on(self._queued.popleft())
+
+    def _hand_over(self, tried: _Try) -> None:
+        self._handed_over[tried.conn.sock] = tried
+        self._to_a_thread(tried.conn, tried.request.data)
+
+    def finish_request(self, conn: Any, future: Any) -> None:
+        if (tried := self._handed_over.pop(conn.sock, None)) and tried.begun:
+            tried.begun.close()
+        super().finish_request(conn, future)
+
+    def _send(self, tried: _Try, answer: bytes) -> None:
+        conn = tried.conn
+        try:
+            rest = answer[conn.sock.send(answer) :]
+        except OSError:
+            rest = answer
+        if rest or tried.is_last:
+            self._stop_watching(conn)
+        if rest:
+            # The client is slow or gone, so a thread sees to the rest.
+            future = self.tpool.submit(_send_all, conn, rest, tried.is_last)
+            future.add_done_callback(partial(self.method_queue.defer, self.finish_request, conn))
+        elif tried.is_last:
+            self.nr_conns -= 1
+            conn.close()
+        else:
+            conn.set_timeout()
+            self.keepalived_conns.append(conn)
+            if conn.sock.fileno() not in self.poller.get_map():
+                self._watch(conn)
+
+
+def _send_all(conn: Any, data: bytes, is_last: bool) -> bool:
+    """Whether the connection stays open."""
+    conn.init()
+    conn.sock.settimeout(60)
+    conn.sock.sendall(data)
+    return not is_last
+
+
+@lru_cache(maxsize=1)
+def _date(second: int) -> str:
+    return formatdate(second, usegmt=True)
