@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
 
-from benchmarks import datasets, engines, marc, match_quality, measures
+from benchmarks import analysts, datasets, engines, marc, match_quality, measures
 from benchmarks.client import Client
 from benchmarks.measures import Line
 from benchmarks.soak import soak
@@ -30,8 +30,7 @@ def compare(dataset: datasets.Dataset, folder: Path, vocabularies: list[Path]) -
         )
         yield "load, s", {engine: cost.seconds for engine, cost in costs.items()}
         yield "load, peak MB", {engine: cost.peak_mb for engine, cost in costs.items()}
-        for quarter, peak in enumerate(costs["wemi"].quarters_mb[:3], 1):
-            yield f"load, peak MB after {quarter}/4 of the time", {"wemi": peak}
+        yield from measures.load_profile(costs["wemi"], costs["Oxigraph"])
         places = zip(ENGINES, ("wemi", "oxigraph", "v.db"), strict=True)
         yield (
             "disk, MB",
@@ -49,8 +48,11 @@ def compare(dataset: datasets.Dataset, folder: Path, vocabularies: list[Path]) -
         yield from measures.readable_copies(clients["wemi"], dataset)
         if dataset.works:
             yield from measures.own_sparql(clients, dataset)
+            yield from analysts.natural_and_tuned(clients["wemi"], dataset)
+            yield from analysts.counts_and_titles(clients)
         yield from measures.pages(clients["wemi"], dataset)
         yield from measures.shipped_queries(clients["wemi"], dataset, folder)
+        yield from measures.writes(clients["wemi"], folder)
     yield from measures.commands(folder)
 
 

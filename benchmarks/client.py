@@ -9,7 +9,7 @@ from http.client import HTTPConnection
 from pathlib import Path
 from urllib.parse import urlencode
 
-from benchmarks.engines import Server
+from benchmarks.engines import TOKEN, Server
 
 RESULTS = "application/sparql-results+json"
 
@@ -37,6 +37,17 @@ class Client:
             raise RuntimeError(f"{path} gave {response.status}: {body[:300]!r}")
         return milliseconds, body
 
+    def write(self, path: str, body: bytes, media_type: str) -> float:
+        """Milliseconds until the server says that it is stored."""
+        self._connection.close()
+        headers = {"Authorization": f"Bearer {TOKEN}", "Content-Type": media_type}
+        started = time.perf_counter()
+        self._connection.request("POST", path, body, headers)
+        response = self._connection.getresponse()
+        if (said := response.read()) and response.status >= 300:
+            raise RuntimeError(f"{path} gave {response.status}: {said[:300]!r}")
+        return (time.perf_counter() - started) * 1000
+
     def path_of(self, query: str) -> str:
         return self.server.endpoint + urlencode({"query": query})
 
@@ -44,7 +55,9 @@ class Client:
 def rows(body: bytes) -> list[tuple[str, ...]]:
     answer = json.loads(body)
     names, bindings = answer["head"]["vars"], answer["results"]["bindings"]
-    return sorted(tuple(row[name]["value"] for name in names) for row in bindings)
+    return sorted(
+        tuple(row[name]["value"] if name in row else "" for name in names) for row in bindings
+    )
 
 
 def throughput(server: Server, paths: list[str], accept: str = RESULTS, seconds: int = 5) -> float:

@@ -1,23 +1,17 @@
 """Load a dataset into each engine, and serve it on loopback."""
 
-import subprocess
-import time
+import secrets
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+from benchmarks.timing import Cost, memory_mb, timed
 from testbed import servers
 from testbed.servers import OXIGRAPH, WEMI
 
 GRAPH = "https://bench.example/graph"
-
-
-class Cost(NamedTuple):
-    seconds: float
-    peak_mb: int = 0
-    # The peak so far, at each quarter of the run.
-    quarters_mb: tuple[int, ...] = ()
+TOKEN = secrets.token_hex(16)
 
 
 class Server(NamedTuple):
@@ -27,28 +21,6 @@ class Server(NamedTuple):
     endpoint: str
 
 
-def memory_mb(pid: int | str, measure: str) -> int:
-    file = "smaps_rollup" if measure.startswith("Pss") else "status"
-    with suppress(OSError, IndexError):
-        return (
-            int(Path(f"/proc/{pid}/{file}").read_text().split(f"\n{measure}:")[1].split()[0]) >> 10
-        )
-    return 0
-
-
-def timed(*command: str | Path) -> Cost:
-    started, peaks = time.perf_counter(), [0]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
-        while process.poll() is None:
-            peaks.append(max(peaks[-1], memory_mb(process.pid, "VmHWM")))
-            time.sleep(0.002 if len(peaks) < 500 else 0.05)
-        seconds = time.perf_counter() - started
-        if process.returncode:
-            raise RuntimeError(f"{command} failed: {process.communicate()[1].decode()}")
-    slow = peaks[500:] or peaks
-    return Cost(seconds, peaks[-1], tuple(slow[len(slow) * n // 4 - 1] for n in (1, 2, 3, 4)))
-
-
 def load_wemi(folder: Path, *files: Path) -> Cost:
     return timed(WEMI, "load", "--store", folder / "wemi", *files)
 
@@ -56,7 +28,7 @@ def load_wemi(folder: Path, *files: Path) -> Cost:
 @contextmanager
 def wemi(folder: Path) -> Iterator[Server]:
     """As it comes, with its access log, but without the validation that runs in the background."""
-    with servers.wemi(folder / "wemi", "--report-limit", 0) as started:
+    with servers.wemi(folder / "wemi", "--report-limit", 0, "--token", TOKEN) as started:
         yield Server(started.port, started.process.pid, "/sparql?")
 
 

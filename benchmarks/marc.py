@@ -12,6 +12,7 @@ from stdnum import ean
 
 from benchmarks import engines
 from benchmarks.measures import Line
+from benchmarks.timing import timed
 from testbed.servers import WEMI
 
 _RUNS = 3
@@ -100,8 +101,8 @@ def measure(count: int, sample: Path | None, folder: Path, loads: bool) -> Itera
         file.writelines(record.as_marc() for record in records)
     pairs = [
         (
-            engines.timed(sys.executable, "-c", _BARE_READ, path),
-            engines.timed(WEMI, "convert", path),
+            timed(sys.executable, "-c", _BARE_READ, path),
+            timed(WEMI, "convert", path),
         )
         for _ in range(_RUNS)
     ]
@@ -116,6 +117,6 @@ def measure(count: int, sample: Path | None, folder: Path, loads: bool) -> Itera
         cost = engines.load_wemi(folder, path)
         yield "load, s", {"wemi": cost.seconds}
         yield "load, peak MB", {"wemi": cost.peak_mb}
-        cost = engines.timed(WEMI, "match", "--apply", "--store", folder / "wemi")
+        cost = timed(WEMI, "match", "--apply", "--store", folder / "wemi")
         yield "match --apply, s", {"wemi": cost.seconds}
         yield "match --apply, peak MB", {"wemi": cost.peak_mb}

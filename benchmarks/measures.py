@@ -13,6 +13,7 @@ from urllib.parse import urlencode
 from benchmarks import engines
 from benchmarks.client import Client, rows, throughput
 from benchmarks.datasets import BASE, Dataset, small_file
+from benchmarks.timing import Cost, timed
 from testbed.servers import WEMI
 from wemi import Catalogue
 
@@ -20,8 +21,24 @@ QUERIES = Path(__file__).with_name("queries")
 HTML = "text/html"
 _TRIAL = 40
 _HOPELESS_MS = 1500
+# By the first word of their progress messages.
+_PHASES = {"Reading": "reading", "Storing": "gathering facts", "Describing": "describing"}
 
 Line = tuple[str, dict[str, float]]
+
+
+def load_profile(ours: Cost, theirs: Cost) -> Iterator[Line]:
+    """The processes that a load starts do little but run the engine, and so give its floor."""
+    yield (
+        "load, processor s",
+        {"wemi": ours.own_processor + ours.others_processor, "Oxigraph": theirs.own_processor},
+    )
+    yield "load, processor s in the engine's own processes", {"wemi": ours.others_processor}
+    before = 0.0
+    for word, phase in _PHASES.items():
+        yield f"load, {phase}, s", {"wemi": (end := ours.phases.get(word, before)) - before}
+        before = end
+    yield "load, waiting for the engine to end, s", {"wemi": ours.seconds - before}
 
 
 def checked(client: Client, path: str, right: set[str]) -> float:
@@ -151,10 +168,32 @@ def shipped_queries(client: Client, dataset: Dataset, folder: Path) -> Iterator[
         yield f"slowest of {len(times)} queries on a resource: {name}, ms", {"wemi": times[name]}
 
 
+def writes(client: Client, folder: Path) -> Iterator[Line]:
+    """The first write starts a worker and reads the schema, and is left out."""
+    times = defaultdict(list)
+    for n in range(1, 13):
+        triple = f'<{BASE}work{n}> <http://purl.org/dc/terms/alternative> "Also {n}"'
+        update = f"INSERT DATA {{ {triple} }}".encode()
+        times["one-triple update"].append(
+            client.write("/update", update, "application/sparql-update")
+        )
+        file = small_file(folder / "sent.ttl", 2 * 10**9 + n, 200 + n).read_bytes()
+        times["100-triple file"].append(
+            client.write(f"/store?graph=urn:sent:{n}", file, "text/turtle")
+        )
+        if not all(
+            rows(client.get(client.path_of(f"SELECT * {{ {pattern} }} LIMIT 1"))[1])
+            for pattern in (triple, f"<{BASE}work{2 * 10**9 + n}> a w:Endeavor")
+        ):
+            raise RuntimeError("A write is missing.")
+    for kind, taken in times.items():
+        yield f"{kind} through the server, ms", {"wemi": median(taken[1:])}
+
+
 def commands(folder: Path) -> Iterator[Line]:
     for action, seed in (("add", 0), ("replace", 100)):
         files = (small_file(folder / f"small{n}.ttl", 10**9 + n, seed + n) for n in range(1, 6))
         seconds = median(engines.load_wemi(folder, file).seconds for file in files)
         yield f"{action} a 100-triple file, s", {"wemi": seconds}
-    seconds = median(engines.timed(WEMI, "--help").seconds for _ in range(9))
+    seconds = median(timed(WEMI, "--help").seconds for _ in range(9))
     yield "wemi --help, s", {"wemi": seconds}

@@ -12,6 +12,7 @@ from benchmarks import engines
 from benchmarks.client import Client
 from benchmarks.datasets import BASE, Dataset, small_file
 from benchmarks.measures import HTML, Line, checked
+from benchmarks.timing import memory_mb
 
 
 def soak(server: engines.Server, dataset: Dataset, folder: Path, minutes: int) -> Iterator[Line]:
@@ -55,4 +56,4 @@ def soak(server: engines.Server, dataset: Dataset, folder: Path, minutes: int) -
 def _private_memory(pid: int) -> int:
     """Of a process and all below it, without the mapped files that the system can drop."""
     below = subprocess.run(["pgrep", "-P", str(pid)], capture_output=True).stdout.split()
-    return engines.memory_mb(pid, "Pss_Anon") + sum(_private_memory(int(p)) for p in below)
+    return memory_mb(pid, "Pss_Anon") + sum(_private_memory(int(p)) for p in below)
