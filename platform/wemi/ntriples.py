@@ -1,6 +1,7 @@
 """Terms as N-Triples text: the cheapest form to compare, hash and stream in Python."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 import pyoxigraph as ox
@@ -8,6 +9,8 @@ import pyoxigraph as ox
 from wemi.errors import InputError
 
 Triple: TypeAlias = tuple[str, str, str]
+# Many triples are quicker to work on as the subjects and objects of each property.
+ByProperty: TypeAlias = Mapping[str, Collection[tuple[str, str]]]
 Term: TypeAlias = ox.NamedNode | ox.BlankNode | ox.Literal | ox.Triple
 
 RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
@@ -22,6 +25,21 @@ def split(text: str) -> list[Triple]:
 
 def join(triples: Iterable[Triple]) -> str:
     return "".join([f"{s} {p} {o} .\n" for s, p, o in triples])
+
+
+def by_property(triples: Iterable[Sequence[str]]) -> ByProperty:
+    found = defaultdict(list)
+    for s, p, o in triples:
+        found[p].append((s, o))
+    return found
+
+
+def split_by_property(text: str) -> ByProperty:
+    return by_property([line.split(" ", 2) for line in text.split(" .\n")[:-1]])
+
+
+def join_by_property(triples: ByProperty) -> str:
+    return "".join([f"{s} {p} {o} .\n" for p, pairs in triples.items() for s, o in pairs])
 
 
 def in_graph(text: str, graph: str | None) -> str:

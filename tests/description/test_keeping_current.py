@@ -7,6 +7,8 @@ from support.rdf import EX, PREFIXES, text_rows
 from wemi import Catalogue
 from wemi.catalogue import redescribing
 from wemi.catalogue.writer import Writer
+from wemi.description import describing
+from wemi.inference import maintenance
 from wemi.store import reading_ahead
 from wemi.store.snapshot import SEARCH
 
@@ -85,7 +87,9 @@ def test_a_change_reaches_all_that_shows_it(catalogue, load):
 
 def test_a_large_load_is_described_from_the_stream_as_small_ones_are(catalogue, load, monkeypatch):
     """Each work's statements are far apart, and so come in different pieces and batches."""
-    monkeypatch.setattr(redescribing, "_MOST_BESIDE_THE_LOADERS", 4000)
+    monkeypatch.setattr(describing, "_HUGE_GROUP", 4000)
+    monkeypatch.setattr(maintenance, "LARGE_CATALOGUE", 4000)
+    monkeypatch.setattr(redescribing, "_MANY_RESOURCES", 4000)
     count = 4200
     load(
         "".join(f":m{n} w:manifests :w{n} .\n" for n in range(count))

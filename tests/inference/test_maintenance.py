@@ -3,14 +3,16 @@ from collections import Counter
 from itertools import chain, permutations
 
 import pytest
-from hypothesis import settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
 from support.rdf import EX, PREFIXES, ask, canonical, column, exported, turtle
 from wemi import Catalogue, ntriples
+from wemi.catalogue import redescribing
 from wemi.inference import lost_support, maintenance
 from wemi.inference.schema import Schema
+from wemi.inference.stored_schema import stored_schema
 
 PARTS = {
     "near": ":Novel rdfs:subClassOf :Text . :translates rdfs:subPropertyOf :versionOf .",
@@ -182,6 +184,46 @@ def test_any_writes_leave_the_catalogue_as_if_rebuilt(
     limits = settings(max_examples=6, stateful_step_count=14)
     # Probing changes only how a loss is found, so the describer would meet nothing new there.
     run_state_machine_as_test(lambda: Writes(new_lean_store(), crowded > 1), settings=limits)
+
+
+@given(st.data())
+def test_inferring_by_property_gives_what_single_triples_do(demo, data):
+    """With the terms of every alignment, among them value restrictions and IRIs in strings."""
+    schema = stored_schema(demo.view().snapshot)
+    kinds = st.sampled_from(sorted(schema.classes)) | st.sampled_from(sorted(schema.values))
+    nodes = st.sampled_from(["<a:a>", "<a:b>", "_:c"])
+    objects = nodes | kinds | st.sampled_from(['"x"', '"http://a/b"', "<<( <a:a> <a:p> <a:b> )>>"])
+    named = st.sampled_from(sorted(p for p in schema.properties if p[0] == "<"))
+    predicates = named | st.sampled_from([ntriples.TYPE, "<a:unknown>"])
+    triples = data.draw(st.lists(st.tuples(nodes, predicates, objects), min_size=20))
+    _, (_, text) = schema.with_consequences(None, ntriples.join(triples))
+    assert sorted(ntriples.split(text)) == sorted(schema.all_consequences(triples))
+
+
+def test_a_large_load_gives_what_a_small_one_does(new_store, write, monkeypatch):
+    """It is stored by other processes, and described meanwhile unless a rule has to come first."""
+    plain = "".join(f"[] w:instantiates :b{n} . :b{n} dct:title 'T{n}' ." for n in range(30))
+    ruled = ":b1 bf:relation [ bf:relationship <http://id.loc.gov/vocabulary/relationship/translationof> ; bf:associatedResource :b2 ] ."
+    monkeypatch.setattr(maintenance, "SMALL_CHANGE", 10)
+    for text in (plain, f"PREFIX bf: <http://id.loc.gov/ontologies/bibframe/> {plain} {ruled}"):
+        states, path = [], write(text)
+        for large in (10**9, 0):
+            monkeypatch.setattr(maintenance, "LARGE_CATALOGUE", large)
+            monkeypatch.setattr(redescribing, "_MANY_RESOURCES", large)
+            with Catalogue(new_store()) as catalogue:
+                catalogue.load(path)
+                view = catalogue.view()
+                stored = (view.snapshot.data, view.snapshot.descriptions)
+                states.append(
+                    (
+                        [set(map(str, database.engine)) for database in stored],
+                        (view.manifest.properties, view.manifest.classes, catalogue.report()),
+                        view.finder.search("T2", {}, 5).total,
+                        sorted(path.name for path in view.snapshot.path.iterdir()),
+                    )
+                )
+        assert states[0] == states[1]
+        assert any(f"translationOf> <{EX}" in q for q in states[1][0][1]) == (ruled in text)
 
 
 def test_small_writes_leave_the_large_index_files_alone(catalogue, load):

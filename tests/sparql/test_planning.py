@@ -135,8 +135,8 @@ def test_random_queries_keep_their_answers(traps, seed, monkeypatch):
     random, tally = Random(seed), Counter()
     if seed % 2:
         # Wrong figures lead to other orders, which have to be as right.
-        monkeypatch.setattr(Statistics, "_fan", lambda *_: random.choice([0.5, 1, 3, 50]))
-        monkeypatch.setattr(Statistics, "_matches", lambda *_: random.choice([0, 1, 5, 64]))
+        monkeypatch.setattr(Statistics, "fan", lambda *_: random.choice([0.5, 1, 3, 50]))
+        monkeypatch.setattr(Statistics, "matches", lambda *_: random.choice([0, 1, 5, 64]))
     with Catalogue(traps.folder.path) as catalogue:
         view = catalogue.view()
         while tally["with rows"] < 200:

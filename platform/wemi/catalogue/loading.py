@@ -53,7 +53,7 @@ def load(
             change, records = plan_load(reader, draft.ledger)
             replaced = list(filter(None, map(draft.ledger.source, sorted(change.dropped))))
             if change.graphs:
-                writer.apply(change, records)
+                writer.apply(change, records, is_last=store.describes)
             store.conclude(writer)
             report = summarise(reader, draft, writer.schema, replaced)
     return report.finished(rejects_file, time.monotonic() - started)

@@ -1,8 +1,7 @@
 """Keep a draft's descriptions, search index and counts in step with its catalogue."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import closing
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import islice
 
 from wemi import ntriples
@@ -14,15 +13,15 @@ from wemi.description.facts import FactSource, Neighbourhood, TooManyJoinedError
 from wemi.description.reading import Reader
 from wemi.description.record import Description
 from wemi.description.stored_facts import StoredFacts
-from wemi.inference.maintenance import Observer
+from wemi.inference import rules
 from wemi.inference.schema import Schema
-from wemi.ntriples import Triple
+from wemi.ntriples import ByProperty, Triple
 from wemi.progress import Progress
 from wemi.search import entries, indexing
 from wemi.search.entries import Entry
 from wemi.sparql.engine import EmbeddedEngine
+from wemi.store.bulk import as_it_is
 from wemi.store.database import Database
-from wemi.store.incoming_triples import Spool, Statements
 from wemi.store.reading_ahead import ReadingAhead
 from wemi.store.snapshot import SEARCH, Draft
 
@@ -30,8 +29,7 @@ _ENDEAVOR = str(term("w:Endeavor"))
 _ALWAYS_IN_PLACE = 2000
 # Records are long, so fewer of these fit in memory than of the catalogue's triples.
 _TRIPLES_A_BATCH = 100_000
-# A larger group leaves so much memory taken that its triples are stored last, by a single loader.
-_MOST_BESIDE_THE_LOADERS = 50_000
+_MANY_RESOURCES = 20_000
 _AGENTS_A_BATCH = 2000
 # Someone with more works than this ranks no higher in a search.
 _MOST_WORKS_COUNTED = 100
@@ -42,6 +40,9 @@ class Redescriber:
         self._draft, self._progress = draft, progress
         self._spool: FactSpool | None = None
         self._ahead: ReadingAhead | None = None
+        # Whether the change under way is the write's last, apart from what rules conclude.
+        self.is_last_change = False
+        self._awaits_rules = self._is_done = False
 
     def read_ahead(self, database: Database) -> None:
         self._ahead = ReadingAhead(database, self._draft.path)
@@ -52,30 +53,43 @@ class Redescriber:
             for graph in graphs:
                 self._ahead.forget(graph)
 
-    def observe_stream(self) -> Observer:
+    def begin(self) -> None:
         """While the whole catalogue streams into the store, its facts can be had for little."""
         self.discard_stream()
-        self._spool = FactSpool(self._draft.path)
+        self._spool, self._awaits_rules = FactSpool(self._draft.path), False
         self._draft.temporaries.callback(self._spool.close)
-        return self._spool.add
 
-    def add_to_stream(self, graph: str, statements: Statements, schema: Schema) -> None:
-        if self._spool:
-            triples = list(statements)
-            self._spool.add(graph, triples, schema.all_consequences(triples))
+    def see(self, graph: str, asserted: ByProperty, catalogue: ByProperty) -> None:
+        assert self._spool
+        self._spool.add(graph, asserted, catalogue)
+        self._awaits_rules = self._awaits_rules or rules.may_apply(catalogue)
+
+    def work_meanwhile(self, wait: Callable[[], object]) -> None:
+        if self._spool and self.is_last_change and not self._awaits_rules:
+            self._describe_everything(self._spool, wait)
+            self.discard_stream()
+            self._is_done = True
+
+    def add_to_stream(self, graph: str, pieces: Iterable[str], schema: Schema) -> None:
+        self._is_done = False
+        for piece in pieces if self._spool else ():
+            asserted = ntriples.split_by_property(piece)
+            self.see(graph, asserted, schema.consequences_by_property(asserted))
 
     def discard_stream(self) -> None:
         if self._spool:
             self._spool.close()
-        self._spool = None
+        self._spool, self._is_done = None, False
 
     def finish(self, touched: list[Triple] | None, schema: Schema) -> None:
         """`touched` are the triples that came or went; None means too many to list."""
+        if self._is_done:
+            return
         database = self._draft.descriptions if (self._draft.path / SEARCH).exists() else None
         if database and touched is not None and (batch := self._around(touched, schema)):
             self._describe_again(batch, database)
         else:
-            self._describe_everything(self._spool or self._read_back(schema))
+            self._describe_everything(self._spool or self._read_back(schema), lambda: None)
         self.discard_stream()
 
     def _around(self, touched: list[Triple], schema: Schema) -> Batch | None:
@@ -91,25 +105,23 @@ class Redescriber:
             return None
 
     def _read_back(self, schema: Schema) -> FactSpool:
-        observer, data = self.observe_stream(), self._draft.data
+        self.begin()
+        data = self._draft.data
         for source in data.graphs():
-            for piece in (self._ahead and self._ahead.texts(source)) or data.texts(source):
-                triples = ntriples.split(piece)
-                observer(source, triples, schema.all_consequences(triples))
+            pieces = (self._ahead and self._ahead.texts(source)) or data.texts(source)
+            self.add_to_stream(source, pieces, schema)
         assert self._spool
         return self._spool
 
-    def _describe_everything(self, spool: FactSpool) -> None:
+    def _describe_everything(self, spool: FactSpool, make_room: Callable[[], object]) -> None:
         draft, works, done = self._draft, Counter[str](), 0
         counts: census.Census = defaultdict(Counter)
-        held_back = Statements()
-
-        def texts() -> Iterator[str]:
-            nonlocal done
-            for batch in describing.everything(spool):
-                triples, is_huge = Statements(), len(batch.nodes) > _MOST_BESIDE_THE_LOADERS
+        database, is_large = draft.empty_descriptions(), spool.size >= _MANY_RESOURCES
+        filling = draft.filling(database, is_large, as_it_is, _TRIPLES_A_BATCH)
+        with indexing.writing(draft.path / SEARCH, afresh=True) as index:
+            for batch in describing.everything(spool, make_room):
                 for piece in as_triples.in_pieces(batch):
-                    (held_back if is_huge else triples).append(piece, on_disk if is_huge else None)
+                    filling.add(None, piece)
                 index.add(entries.for_batch(batch))
                 works.update(key for _, key in {(e, a.key) for e, _, a in batch.credits})
                 for source, found in census.of(batch.descriptions.values()).items():
@@ -117,19 +129,11 @@ class Redescriber:
                 done += len(batch.descriptions)
                 self._progress(f"Describing and indexing: {done:,} resources")
                 batch.release()
-                yield from triples.texts()
-
-        with closing(Spool(draft.path)) as on_disk:
-            with indexing.writing(draft.path / SEARCH, afresh=True) as index:
-                database = draft.empty_descriptions()
-                database.insert_bulk(texts(), _TRIPLES_A_BATCH)
-                if not held_back.count:
-                    draft.start_compacting(database)
-                index.add(_people(spool, works))
-            if held_back.count:
-                database.insert_bulk(held_back.texts(), _TRIPLES_A_BATCH, loaders=1)
-                draft.start_compacting(database)
+            self._progress("Writing indexes")
+            draft.start_compacting(database, after=filling.finish)
+            index.add(_people(spool, works))
         draft.ledger.replace_counts("resource", counts)
+        draft.finish_compacting()
 
     def _describe_again(self, batch: Batch, database: Database) -> None:
         nodes = [node for node in batch.nodes if text.is_node(node)]
@@ -146,7 +150,8 @@ class Redescriber:
 
         agents = {o for _, p, o in before ^ after if p in as_triples.CREDITS}.union(nodes)
         works = {agent: count for agent in agents if (count := _count_works(database, agent))}
-        with indexing.writing(self._draft.path / SEARCH, afresh=False) as index:
+        folder = self._draft.path / SEARCH
+        with self._draft.flushing(), indexing.writing(folder, afresh=False) as index:
             index.remove("id", nodes)
             index.remove("person", agents)
             index.add(entries.for_batch(batch))

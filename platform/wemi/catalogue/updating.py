@@ -151,11 +151,11 @@ def put_graph(writer: Writer, graph: str, statements: Statements, replace: bool)
     """Replace a graph or add to it, and say whether it is new."""
     writer.given = {graph: statements} if replace else {}
     is_new = not writer.exists(graph)
-    writer.apply(Change({graph} if replace else set(), added={graph: statements}))
+    writer.apply(Change({graph} if replace else set(), added={graph: statements}), is_last=True)
     return is_new
 
 
 def delete_graph(writer: Writer, graph: str) -> None:
     if not writer.draft.has_graph(graph):
         raise NotFoundError(f"The graph {graph} does not exist.")
-    writer.apply(Change({graph}))
+    writer.apply(Change({graph}), is_last=True)

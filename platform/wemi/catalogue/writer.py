@@ -47,9 +47,15 @@ class Writer:
     def exists(self, graph: str) -> bool:
         return self.draft.ledger.source(graph) is not None
 
-    def apply(self, change: Change, records: Mapping[str, Source] | None = None) -> Outcome:
-        """`records` describe the graphs that come from files. Any other counts as edited."""
+    def apply(
+        self, change: Change, records: Mapping[str, Source] | None = None, is_last: bool = False
+    ) -> Outcome:
+        """`records` describe the graphs that come from files. Any other counts as edited.
+
+        `is_last` lets describing begin while the engine is still storing.
+        """
         refuse_built_in(change.graphs)
+        self._describer.is_last_change = is_last
         return self._apply(change, records or {})
 
     def expect_to_describe_everything(self, unchanged: Database) -> None:
@@ -65,6 +71,7 @@ class Writer:
         added = built_in.graphs()
         change = Change(set(filter(is_built_in, self.draft.data.graphs())), added=added)
         records = {g: Source(g, ntriples.plain(g).removeprefix(BUILT_IN)) for g in added}
+        self._describer.is_last_change = True
         self._apply(change, records, rebuild=bool(manifest.built_with))
         count_terms(self.draft, self.user_graphs())
         manifest.built_with, self.touched = built_in.digest(), None
@@ -98,7 +105,7 @@ class Writer:
         ledger.track_spellings(change, draft.data)
         ledger.track_fragments(change)
         if change.graphs == {DERIVED} and not change.removed:
-            self._describer.add_to_stream(DERIVED, change.added[DERIVED], self.schema)
+            self._describer.add_to_stream(DERIVED, change.added[DERIVED].texts(), self.schema)
         else:
             self._describer.discard_stream()
         outcome = apply_change(
@@ -107,7 +114,7 @@ class Writer:
             change,
             sizes,
             self.progress,
-            self._describer.observe_stream,
+            self._describer,
             rebuild,
         )
         self.schema, self._is_derived = outcome.schema, False

@@ -54,7 +54,9 @@ def of_clusters(clusters: Iterable[list[str]]) -> str:
 
 def _quoted(text: str) -> str:
     """Descriptions hold no line ends."""
-    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+    if '"' in text or "\\" in text:
+        text = text.replace("\\", "\\\\").replace('"', '\\"')
+    return f'"{text}"'
 
 
 def _columns(found: Description, is_plain_copy: bool) -> list[tuple[str, str]]:

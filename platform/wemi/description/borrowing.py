@@ -81,7 +81,8 @@ def _pooled(reader: Reader, entity: Entity) -> Description:
         own = filled_from(own, other)
         own.other_identifiers = [*own.other_identifiers, *codes][: _MOST_BORROWED * 10]
         own.other_titles = [*own.other_titles, *titles][: _MOST_BORROWED * 10]
-    entity.is_translation = any("translationOf" in reader.around[m] for m in entity.members)
+    if entity.is_linked:
+        entity.is_translation = any("translationOf" in reader.around[m] for m in entity.members)
     return own
 
 

@@ -1,9 +1,9 @@
 """From facts to finished descriptions, a group of joined resources at a time."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cached_property
-from itertools import islice
+from itertools import filterfalse, islice
 
 from wemi.description import borrowing, facts, stacks
 from wemi.description.credits import credited
@@ -16,6 +16,7 @@ from wemi.description.text import is_node
 from wemi.store.ledger import is_built_in
 
 _SEEDS_A_BATCH = 4000
+_HUGE_GROUP = 50_000
 # An anthology's copies count for each of its works, until that would take this many pairs.
 _MOST_PAIRS = 10_000
 _MOST_WORKS_ABOVE_A_WORK = 8
@@ -34,12 +35,10 @@ class Batch:
         self.reader = Reader(around)
         self.entities = stacks.arranged(around, described)
         borrowing.complete(self.reader, self.entities)
-        self.descriptions = {d.node: d for e in self.entities for d in self._of_members(e)}
-        self.listed = {
-            entity
-            for entity in self.entities
-            if any(facts.is_listed(around[member]) for member in entity.members)
-        }
+        self.descriptions: dict[str, Description] = {}
+        self.listed: set[Entity] = set()
+        for entity in self.entities:
+            self._describe_members(entity)
         linked = stacks.components(around, described, "common")
         self.clusters = [members for members in linked if len(members) > 1]
         self.heads = _heads([entity for entity in self.entities if entity in self.listed])
@@ -55,11 +54,12 @@ class Batch:
             links, group = 0, [start] * (start not in seen)
             seen.add(start)
             for node in group:
-                known = around[node]
-                others = {other for aspect in facts.JOINING for other in known.get(aspect, ())}
+                known, others = around[node], set()
+                for aspect in facts.JOINING.intersection(known):
+                    others.update(known[aspect])
                 links += len(others)
-                group += (new := [other for other in others if other not in seen])
-                seen.update(new)
+                group += (new := others - seen)
+                seen |= new
             if links > 2 * MOST_LINKS_IN_PLACE:
                 yield from filter(is_node, group)
 
@@ -72,19 +72,20 @@ class Batch:
         # Whoever made the batch may hold on to it while the next is made.
         vars(self).clear()
 
-    def _of_members(self, entity: Entity) -> Iterator[Description]:
+    def _describe_members(self, entity: Entity) -> None:
         for member in entity.members:
             found = entity.description
             if member != entity.node:
                 found = borrowing.filled_from(self.reader.own(member), found)
             known = self.around[member]
             if facts.is_listed(known):
-                found.sources = sorted({g for g in known.get("source", ()) if not is_built_in(g)})
+                self.listed.add(entity)
+                found.sources = sorted(filterfalse(is_built_in, set(known.get("source", ()))))
                 found.is_orphan = bool(found.levels) and not ("above" in known or "below" in known)
                 if "Work" in found.levels and "titles" in found.borrowed:
                     found.classes = sorted(filter(is_node, set(known.get("class", ()))))[:2]
                 found.lacks_work = not entity.has_work
-            yield found
+            self.descriptions[member] = found
 
 
 def _heads(entities: list[Entity]) -> dict[Entity, list[Entity]]:
@@ -106,7 +107,8 @@ def _heads(entities: list[Entity]) -> dict[Entity, list[Entity]]:
     return dict(members)
 
 
-def everything(spool: FactSpool) -> Iterator[Batch]:
+def everything(spool: FactSpool, make_room: Callable[[], object]) -> Iterator[Batch]:
+    """`make_room` is called before a group that takes a great deal of memory."""
     # Those that a batch has reached, and that the list of seeds has yet to come to.
     ahead: set[str] = set()
 
@@ -119,7 +121,11 @@ def everything(spool: FactSpool) -> Iterator[Batch]:
 
     remaining = seeds()
     while some := list(islice(remaining, _SEEDS_A_BATCH)):
-        batch = Batch(spool, some)
+        try:
+            batch = Batch(spool, some, most=_HUGE_GROUP)
+        except facts.TooManyJoinedError:
+            make_room()
+            batch = Batch(spool, some)
         ahead |= batch.nodes.difference(some)
         yield batch
 

@@ -3,21 +3,24 @@
 import marshal
 import sqlite3
 import tempfile
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from itertools import islice
+from operator import itemgetter
 from pathlib import Path
 from sys import intern
 
 from wemi.description import facts
 from wemi.description.facts import Facts
-from wemi.ntriples import TYPE, Triple
+from wemi.ntriples import TYPE, ByProperty
 
 _NODES_A_LOOKUP = 900
 
 
 class FactSpool:
     def __init__(self, folder: Path) -> None:
+        # A node counts once for each piece that tells of it.
+        self.size = 0
         self._folder = tempfile.TemporaryDirectory(dir=folder)
         self._database = sqlite3.connect(Path(self._folder.name, "facts"), check_same_thread=False)
         with _as_disk_error():
@@ -30,15 +33,14 @@ class FactSpool:
         self._database.close()
         self._folder.cleanup()
 
-    def add(self, graph: str, asserted: list[Triple], catalogue: Iterable[Triple]) -> None:
+    def add(self, graph: str, asserted: ByProperty, catalogue: ByProperty) -> None:
         """Take a piece of a source, with what it gives the catalogue."""
-        found, graph = facts.grouped(catalogue), intern(graph)
+        found, source = facts.grouped(catalogue), [intern(graph)]
         describes = {node for node, known in found.items() if "Endeavor" in known.get("is", ())}
-        for node in describes.union([s for s, _, _ in asserted]):
-            found[node]["source"] = [graph]
-        for s, p, o in asserted:
-            if p == TYPE:
-                found[s].setdefault("class", []).append(intern(o))
+        for node in describes.union(*(map(itemgetter(0), pairs) for pairs in asserted.values())):
+            found[node]["source"] = source
+        facts.add(found, "class", [(s, intern(o)) for s, o in asserted.get(TYPE, ())])
+        self.size += len(found)
         rows = [
             (node, facts.is_described(known), marshal.dumps(known)) for node, known in found.items()
         ]

@@ -11,7 +11,7 @@ from typing import Protocol
 from wemi.bundled_files import term
 from wemi.description.text import is_node
 from wemi.levels import LEVELS
-from wemi.ntriples import TYPE, Triple
+from wemi.ntriples import TYPE, ByProperty
 
 # For each aspect, its values in N-Triples form. They may repeat.
 Facts = dict[str, list[str]]
@@ -58,11 +58,10 @@ CLASS_MARKS = {
 }
 EVENTS = ("createdIn", "realisedIn", "producedIn", "publishedIn")
 # Resources that these join are described together.
-JOINING = tuple(
+JOINING = frozenset(
     "above below same common commonEdition translationOf translation fullestForm otherForm".split()
 )
 _LEADING = FOLLOWED | {"occurredAt", "hasType", "incorporates", "record", "same", *EVENTS}
-_LINKS = frozenset(JOINING)
 _DEEPEST = 4
 _LONGEST_NOTE = 300
 
@@ -71,22 +70,30 @@ class FactSource(Protocol):
     def facts_of(self, nodes: Collection[str]) -> dict[str, Facts]: ...
 
 
-def grouped(triples: Iterable[Triple]) -> defaultdict[str, Facts]:
+def grouped(triples: ByProperty) -> defaultdict[str, Facts]:
     found: defaultdict[str, Facts] = defaultdict(dict)
-    for s, p, o in triples:
+    for p, pairs in triples.items():
         if p == TYPE:
-            if o in CLASS_MARKS:
-                found[s].setdefault("is", []).append(CLASS_MARKS[o])
-            continue
-        if aspect := SUBJECT_ASPECTS.get(p):
-            if aspect == "note" and len(o) > _LONGEST_NOTE:
-                continue
-            if aspect not in ("above", "same", "commonEdition", "fullestForm") or is_node(o):
-                found[s].setdefault(aspect, []).append(o)
-        # Two resources whose common work is the same string are in one cluster.
-        if (aspect := OBJECT_ASPECTS.get(p)) and (is_node(o) or aspect == "common"):
-            found[o].setdefault(aspect, []).append(s)
+            add(found, "is", [(s, CLASS_MARKS[o]) for s, o in pairs if o in CLASS_MARKS])
+        if (aspect := SUBJECT_ASPECTS.get(p)) == "note":
+            add(found, aspect, [(s, o) for s, o in pairs if len(o) <= _LONGEST_NOTE])
+        elif aspect in ("above", "same", "commonEdition", "fullestForm"):
+            add(found, aspect, [(s, o) for s, o in pairs if is_node(o)])
+        elif aspect:
+            add(found, aspect, pairs)
+        if aspect := OBJECT_ASPECTS.get(p):
+            # Two resources whose common work is the same string are in one cluster.
+            add(found, aspect, [(o, s) for s, o in pairs if aspect == "common" or is_node(o)])
     return found
+
+
+def add(found: defaultdict[str, Facts], aspect: str, pairs: Iterable[tuple[str, str]]) -> None:
+    for node, value in pairs:
+        known = found[node]
+        if aspect in known:
+            known[aspect].append(value)
+        else:
+            known[aspect] = [value]
 
 
 def is_listed(facts: Facts) -> bool:
@@ -101,7 +108,7 @@ def is_listed(facts: Facts) -> bool:
 
 def is_described(facts: Facts) -> bool:
     """Whether its description is stored. Any other node's is worked out when a page needs it."""
-    return is_listed(facts) or not _LINKS.isdisjoint(facts)
+    return is_listed(facts) or not JOINING.isdisjoint(facts)
 
 
 def merge(into: Facts, more: Facts) -> None:

@@ -50,7 +50,7 @@ class Lookup:
     def graph_of_clusters(self, links: Iterable[Triple]) -> ox.Store:
         """For a store without descriptions: those of the clusters that commonWork links make."""
         around = Neighbourhood(self._facts)
-        around.update(facts.grouped(links))
+        around.update(facts.grouped(ntriples.by_property(links)))
         groups = stacks.components(around, list(around), "common")
         return _store_of(as_triples.of_clusters(group for group in groups if len(group) > 1))
 

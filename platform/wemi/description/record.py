@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
+from itertools import compress
 from operator import attrgetter
 from typing import NamedTuple
 from urllib.parse import quote, unquote
@@ -97,8 +98,9 @@ class Description:
         return twin
 
     def as_json(self) -> str:
-        values = zip(_STORED, _stored_values(self), strict=True)
-        return orjson.dumps({name: value for name, value in values if value}, tuple).decode()
+        values = _stored_values(self)
+        given = dict(zip(compress(_STORED, values), filter(None, values), strict=True))
+        return orjson.dumps(given, tuple).decode()
 
     @classmethod
     def from_json(cls, node: str, text: str) -> "Description":

@@ -21,10 +21,13 @@ class Entity:
         "cluster",
         "description",
         "has_work",
+        "is_content",
+        "is_copy",
         "is_gathering",
         "is_linked",
         "is_shared",
         "is_translation",
+        "is_work",
         "levels",
         "links",
         "members",
@@ -40,6 +43,8 @@ class Entity:
     def __init__(self, members: list[str], marks: Collection[str]) -> None:
         self.members, self.node = members, members[0]
         self.levels = [level for level in LEVELS if level in marks]
+        self.is_work, self.is_copy = "Work" in marks, self.levels == ["Item"]
+        self.is_content = self.is_work or "Expression" in marks
         self.above: list[Entity] = []
         self.below: list[Entity] = []
         # The links up as the data has them, less shortcuts: a member, its parent, and that entity.
@@ -57,20 +62,8 @@ class Entity:
         self.is_gathering = self.is_shared = self.is_translation = False
 
     @property
-    def is_work(self) -> bool:
-        return "Work" in self.levels
-
-    @property
-    def is_content(self) -> bool:
-        return "Work" in self.levels or "Expression" in self.levels
-
-    @property
     def edition(self) -> "Entity":
         return self.same_editions[0] if self.same_editions else self
-
-    @property
-    def is_copy(self) -> bool:
-        return self.levels == ["Item"]
 
 
 def components(around: Neighbourhood, nodes: Iterable[str], aspect: str) -> Iterator[list[str]]:
@@ -96,16 +89,21 @@ def arranged(around: Neighbourhood, nodes: Collection[str]) -> list[Entity]:
             entities.append(entity)
     entities.sort(key=lambda entity: entity.node)
     for entity in entities:
-        links = {(m, parent) for m in entity.members for parent in around[m].get("above", ())}
+        links = set()
+        for member in entity.members:
+            known = around[member]
+            entity.is_linked = entity.is_linked or not _ACROSS.isdisjoint(known)
+            for parent in known.get("above", ()):
+                links.add((member, parent))
         entity.links = [(member, parent, entity_of[parent]) for member, parent in sorted(links)]
-        entity.is_linked = not all(_ACROSS.isdisjoint(around[m]) for m in entity.members)
         entity.above = list({upper: None for _, _, upper in entity.links})
     ordered = _top_down(entities)
     for entity in ordered:
         _drop_shortcuts(entity)
         entity.is_gathering = len(entity.above) > 1 and not entity.is_content and _gathers(entity)
-        entity.is_shared = entity.is_gathering or any(u.is_shared for u in entity.above)
+        entity.is_shared = entity.is_gathering
         for upper in entity.above:
+            entity.is_shared = entity.is_shared or upper.is_shared
             upper.below.append(entity)
             entity.has_work = entity.has_work or upper.has_work
     _mark_clusters(around, nodes, entity_of)

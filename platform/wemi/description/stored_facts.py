@@ -60,7 +60,8 @@ class StoredFacts:
 
     def facts_of(self, nodes: Collection[str]) -> dict[str, Facts]:
         answer = rows(self._engine, "facts", nodes)
-        found = facts.grouped((s, p, o if o[0] in '<_"' else _in_full(o)) for s, p, o in answer)
+        triples = ((s, p, o if o[0] in '<_"' else _in_full(o)) for s, p, o in answer)
+        found = facts.grouped(ntriples.by_property(triples))
         if self._makes_endeavor:
             listed = [node for node in nodes if facts.is_listed(found[node]) and is_node(node)]
             for node, graph, kind, inward in rows(self._engine, "sources", listed):
@@ -75,7 +76,7 @@ class StoredFacts:
         if any(p == _KEYWORD for _, p, _ in touched):
             return None
         reached = {end for s, _, o in touched for end in (s, o) if is_node(end)}
-        changed = facts.grouped(touched).keys()
+        changed = facts.grouped(ntriples.by_property(touched)).keys()
         return self.depending_on(changed, most, reached - {o for _, p, o in touched if p == TYPE})
 
     def depending_on(

@@ -12,6 +12,7 @@ _DEEPEST = 3
 # Where a node's words are, best first.
 _WORDING = ("text", "name", "title", "code", "standsFor")
 _PARTS = (("partNumber", ". "), ("partName", ". "), ("subtitle", " : "))
+_ABOUT_TITLES = frozenset({"otherTitle", "nonSortingLength", *dict(_PARTS)})
 
 
 def in_order(cells: Sequence[str]) -> Sequence[str]:
@@ -59,6 +60,8 @@ class TitleReader:
     def titles(self, facts: Facts) -> tuple[list[Title], list[Title]]:
         """The titles proper, best first, and the other ones."""
         cells = facts.get("title", ())
+        if len(cells) == 1 and cells[0][0] == '"' and _ABOUT_TITLES.isdisjoint(facts):
+            return self.words(cells), []
         lesser = [*facts.get("otherTitle", ()), *facts.get("subtitle", ())]
         if lesser:
             # A loaded ontology may call a subtitle or a variant a kind of title.

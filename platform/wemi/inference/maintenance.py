@@ -2,15 +2,19 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass, field
 from itertools import chain, islice
+from typing import NamedTuple, Protocol
 
 from wemi import ntriples
 from wemi.inference.lost_support import unsupported
 from wemi.inference.schema import Schema
 from wemi.inference.stored_schema import schema_after
-from wemi.ntriples import TYPE, Triple
+from wemi.ntriples import TYPE, ByProperty, Triple
 from wemi.progress import Progress
+from wemi.store.bulk import QUADS_A_BATCH, Filling
 from wemi.store.change import Change
 from wemi.store.database import Database
 from wemi.store.incoming_triples import Statements
@@ -24,8 +28,25 @@ _SHARE_WORTH_A_REBUILD = 0.1
 _SHARE_WORTH_STREAMING = 0.02
 _TIMES_WORTH_A_REBUILD = 10
 
-# Takes a graph, a piece of what it asserts, and that with all that follows from it.
-Observer = Callable[[str, list[Triple], set[Triple]], None]
+# From here on, a process of its own is worth the third of a second that it takes to start.
+LARGE_CATALOGUE = 60_000
+
+
+class Observer(Protocol):
+    """It is shown the whole catalogue, whenever that is streamed anew."""
+
+    def begin(self) -> None: ...
+
+    def see(self, graph: str, asserted: ByProperty, catalogue: ByProperty) -> None:
+        """A piece of what a graph asserts, and that with all that follows from it."""
+
+    def work_meanwhile(self, wait: Callable[[], object]) -> None:
+        """It has seen all, and the engine is still writing. `wait` waits for that to end."""
+
+
+class _Counts(NamedTuple):
+    properties: Counter[str]
+    classes: Counter[str]
 
 
 @dataclass
@@ -43,13 +64,10 @@ def apply_change(
     change: Change,
     sizes: dict[str, int],
     progress: Progress,
-    observe: Callable[[], Observer],
+    observer: Observer,
     rebuild: bool = False,
 ) -> Outcome:
-    """`sizes` gives the present size of each existing graph that the change names.
-
-    If the whole catalogue is streamed anew, `observe` is asked for someone to show it to.
-    """
+    """`sizes` gives the present size of each existing graph that the change names."""
     new = schema_after(change, draft.data, old)
     budget = max(SMALL_CHANGE, int(draft.manifest.asserted * _SHARE_WORTH_A_REBUILD))
     leaving = sum(sizes.get(graph, 0) for graph in change.dropped)
@@ -68,7 +86,7 @@ def apply_change(
         or leaving + len(affected) > budget
         or (takes_back and (old.extends_typing or new.extends_typing))
     ):
-        edit.rebuild(change, observe())
+        edit.rebuild(change, observer, draft.manifest.asserted - leaving + coming)
     else:
         edit.patch(change, sizes, old, affected)
     return edit.outcome
@@ -98,7 +116,7 @@ class _Edit:
             "class": defaultdict(Counter),
         }
 
-    def rebuild(self, change: Change, observer: Observer) -> None:
+    def rebuild(self, change: Change, observer: Observer, size: int) -> None:
         for graph, triples in change.removed.items():
             self.draft.data.delete(triples, graph)
         old = self.draft.swap_in_empty_data()
@@ -107,9 +125,28 @@ class _Edit:
             self.draft.data.create_graph(graph)
         self.draft.data.insert(self.schema.hierarchy)
         pieces = chain(((g, text) for g in kept for text in old.texts(g)), _texts(change.added))
-        self._stream(pieces, observer)
-        self.draft.start_compacting(self.draft.data)
-        self._recount(change.graphs - change.dropped | change.added.keys())
+        draft, is_large = self.draft, size >= LARGE_CATALOGUE
+        filling = draft.filling(draft.data, is_large, self.schema.with_consequences, QUADS_A_BATCH)
+        observer.begin()
+        for graph, text in self._with_progress(pieces):
+            filling.add(graph, text)
+            asserted = ntriples.split_by_property(text)
+            observer.see(graph, asserted, self.schema.consequences_by_property(asserted))
+
+        def finish() -> dict[str | None, _Counts]:
+            filling.finish()
+            draft.compact(draft.data)
+            return _count_all(draft.data, change.graphs - change.dropped | change.added.keys())
+
+        with ThreadPoolExecutor(1) as thread:
+            counts = thread.submit(finish)
+            try:
+                if is_large:
+                    observer.work_meanwhile(counts.result)
+                self.progress("Writing indexes")
+                self._keep(counts.result())
+            finally:
+                filling.stop()
 
     def patch(
         self, change: Change, sizes: dict[str, int], old: Schema, affected: list[Triple]
@@ -157,22 +194,22 @@ class _Edit:
         else:
             if count > manifest.asserted * _SHARE_WORTH_A_REBUILD:
                 self.draft.start_compacting(data)
-            self._recount(list(self.outcome.sizes))
+            self._keep(_count_all(data, self.outcome.sizes))
 
-    def _stream(self, pieces: Iterable[tuple[str, str]], observer: Observer | None = None) -> None:
-        def quads() -> Iterator[str]:
-            done = 0
-            for graph, text in pieces:
-                triples = ntriples.split(text)
-                yield ntriples.in_graph(text, graph)
-                yield ntriples.join(catalogue := self.schema.all_consequences(triples))
-                if observer:
-                    observer(graph, triples, catalogue)
-                done += len(triples)
-                self.progress(f"Storing and inferring: {done:,} triples")
+    def _stream(self, pieces: Iterable[tuple[str, str]]) -> None:
+        expand = self.schema.with_consequences
+        with closing(Filling(self.draft.data, expand, QUADS_A_BATCH)) as filling:
+            for piece in self._with_progress(pieces):
+                filling.add(*piece)
             self.progress("Writing indexes")
+            filling.finish()
 
-        self.draft.data.insert_bulk(quads())
+    def _with_progress(self, pieces: Iterable[tuple[str, str]]) -> Iterator[tuple[str, str]]:
+        done = 0
+        for graph, text in pieces:
+            yield graph, text
+            done += text.count("\n")
+            self.progress(f"Storing and inferring: {done:,} triples")
 
     def _count(self, graph: str, triples: list[Triple], sign: int) -> None:
         self.outcome.sizes[graph] += sign * len(triples)
@@ -191,19 +228,32 @@ class _Edit:
         if self.outcome.touched is not None:
             self.outcome.touched += triples
 
-    def _recount(self, graphs: Iterable[str]) -> None:
-        data, manifest = self.draft.data, self.draft.manifest
-        manifest.properties, manifest.classes = data.tally("property"), data.tally("class")
-        self.outcome.sizes = count_terms(self.draft, graphs)
+    def _keep(self, counts: dict[str | None, _Counts]) -> None:
+        manifest = self.draft.manifest
+        manifest.properties, manifest.classes = counts[None]
+        by_graph = {graph: found for graph, found in counts.items() if graph}
+        _note_in_ledger(self.draft, by_graph)
+        self.outcome.sizes = {g: found.properties.total() for g, found in by_graph.items()}
         self.outcome.touched = None
 
 
-def count_terms(draft: Draft, graphs: Iterable[str]) -> dict[str, int]:
-    """Note in the ledger how often the graphs use each term. Returns their sizes."""
-    properties = {graph: draft.data.tally("property", graph) for graph in graphs}
-    draft.ledger.set_counts("property", properties)
-    draft.ledger.set_counts("class", {g: draft.data.tally("class", g) for g in properties})
-    return {graph: counts.total() for graph, counts in properties.items()}
+def _count(data: Database, graph: str | None) -> _Counts:
+    return _Counts(data.tally("property", graph), data.tally("class", graph))
+
+
+def _count_all(data: Database, graphs: Iterable[str]) -> dict[str | None, _Counts]:
+    """The catalogue's come under None. Only the engine knows which triples came twice."""
+    return {graph: _count(data, graph) for graph in (None, *graphs)}
+
+
+def _note_in_ledger(draft: Draft, counts: dict[str, _Counts]) -> None:
+    draft.ledger.set_counts("property", {g: found.properties for g, found in counts.items()})
+    draft.ledger.set_counts("class", {g: found.classes for g, found in counts.items()})
+
+
+def count_terms(draft: Draft, graphs: Iterable[str]) -> None:
+    """Note in the ledger how often the graphs use each term."""
+    _note_in_ledger(draft, {graph: _count(draft.data, graph) for graph in graphs})
 
 
 def _texts(added: dict[str, Statements]) -> Iterator[tuple[str, str]]:

@@ -4,7 +4,7 @@ Each rule is a query for triples about one `?focus`. So a small write asks again
 resources near what it touched.
 """
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Container, Iterable, Iterator
 from typing import Any
 
 import pyoxigraph as ox
@@ -12,7 +12,7 @@ import pyoxigraph as ox
 from wemi import ntriples
 from wemi.bundled_files import internal_query, prefixes, term
 from wemi.inference.schema import WORK_BY_DEFAULT
-from wemi.ntriples import TYPE, Triple
+from wemi.ntriples import TYPE, ByProperty, Triple
 from wemi.store.change import Change
 from wemi.store.incoming_triples import Statements
 from wemi.store.ledger import DERIVED
@@ -47,12 +47,19 @@ def texts() -> list[str]:
     return [internal_query(f"rules/{name}") for name in _RULES]
 
 
+def _with_a_focus(properties: Container[str], classes: Container[str]) -> list[str]:
+    return [name for name, (p, o) in _RULES.items() if (o in classes if o else p in properties)]
+
+
+def may_apply(catalogue: ByProperty) -> bool:
+    """Whether these triples of the catalogue give any rule a focus."""
+    used = {p for p, pairs in catalogue.items() if pairs}
+    return bool(_with_a_focus(used, {c for _, c in catalogue.get(TYPE, ())}))
+
+
 def outdated(state: State, touched: Collection[Triple] | None) -> Change:
     """What brings the conclusions up to date. `touched` is None if too much changed to list."""
-    data, counts = state.data, state.manifest
-    rules = [
-        n for n, (p, o) in _RULES.items() if (counts.classes[o] if o else counts.properties[p])
-    ]
+    data, rules = state.data, _with_a_focus(+state.manifest.properties, +state.manifest.classes)
     if not rules and not state.ledger.source(DERIVED):
         return Change()
     near = None if touched is None else _near(state, touched)

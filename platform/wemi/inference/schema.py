@@ -4,12 +4,13 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property, lru_cache
-from itertools import chain
+from itertools import chain, repeat
+from operator import itemgetter
 from typing import NamedTuple, TypeVar
 
 from wemi import ntriples
 from wemi.errors import InputError
-from wemi.ntriples import TYPE, XSD, Triple, is_resource
+from wemi.ntriples import TYPE, XSD, ByProperty, Triple, is_resource
 
 _RDFS = "http://www.w3.org/2000/01/rdf-schema#"
 _OWL = "http://www.w3.org/2002/07/owl#"
@@ -30,6 +31,7 @@ _IRI_STRING = re.compile(rf'"\s*((?:https?://|urn:)[^\s"]+)\s*"(?:@\S+|\^\^<{XSD
 # those classes as their rdf:type. It may return more.
 Finder = Callable[[set[str], set[str]], Iterable[Triple]]
 _Node = TypeVar("_Node")
+_first = itemgetter(0)
 
 
 class Rule(NamedTuple):
@@ -173,6 +175,54 @@ class Schema:
 
     def all_consequences(self, triples: Iterable[Triple]) -> set[Triple]:
         return set(chain.from_iterable(map(self.consequences, triples)))
+
+    def consequences_by_property(self, asserted: ByProperty) -> ByProperty:
+        """As `all_consequences`, and several times as quick for many triples."""
+        found: defaultdict[str, set[tuple[str, str]]] = defaultdict(set)
+        members: defaultdict[str, set[str]] = defaultdict(set)
+        for p, pairs in asserted.items():
+            if p not in self.properties:
+                found[p].update(pairs)
+                continue
+            rule = self.rule(p)
+            implies_types = TYPE in rule.backward or (p != TYPE and TYPE in rule.forward)
+            if self.extends_typing or rule.reading_iris or implies_types:
+                for s, q, o in self.all_consequences((s, p, o) for s, o in pairs):
+                    found[q].add((s, o))
+                continue
+            for q in rule.forward:
+                found[q].update(pairs)
+            to_turn = pairs if rule.backward or rule.object_classes else ()
+            turned = [(o, s) for s, o in to_turn if is_resource(o)]
+            for q in rule.backward:
+                found[q].update(turned)
+            for classes, some in ((rule.subject_classes, pairs), (rule.object_classes, turned)):
+                for c in classes:
+                    members[c].update(map(_first, some))
+            if p == TYPE:
+                self._add_members(members, pairs)
+        for c, resources in members.items():
+            for q, value in ((TYPE, c), *self.values.get(c, ())):
+                found[q].update(zip(resources, repeat(value)))
+        return found
+
+    def _add_members(
+        self, members: defaultdict[str, set[str]], typed: Iterable[tuple[str, str]]
+    ) -> None:
+        stated = defaultdict(list)
+        for resource, c in typed:
+            stated[c].append(resource)
+        for c, resources in stated.items():
+            for above in {c, *self.classes_above(c)} if is_resource(c) else ():
+                members[above].update(resources)
+
+    def with_consequences(self, graph: str | None, text: str) -> list[tuple[str | None, str]]:
+        """A piece of a source, and what it gives the catalogue."""
+        found = self.consequences_by_property(ntriples.split_by_property(text))
+        return [(graph, text), (None, ntriples.join_by_property(found))]
+
+    def __reduce__(self) -> tuple[type["Schema"], tuple[frozenset[Triple]]]:
+        return Schema, (self.axioms,)
 
     def _step(self, triple: Triple) -> list[Triple]:
         s, p, o = triple

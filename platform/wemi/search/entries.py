@@ -10,6 +10,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from operator import attrgetter
 from typing import Any
 
 from wemi import ntriples
@@ -24,6 +25,7 @@ TEXTS = ("title", "lower", "creator", "detail")
 _POOLED = (*TEXTS, "whole", "lower_whole", "any_level", "any_type", "language", "source", "agent")
 _NAMES_SHOWN = 4
 _MOST_HEADS = 30
+_text = attrgetter("text")
 _LAST = "\U0010ffff"
 
 
@@ -81,16 +83,17 @@ class _Said:
         """Its titles, their whole forms, and its details."""
         if entity not in self._own:
             own = entity.own
-            titles = [*(t.text for t in own.titles), *(t.text for t in own.names)]
-            titles += own.other_titles
             codes = (*own.identifiers, *own.other_identifiers, *own.shelfmarks)
             details = [" ".join(indexed_code(code)) for code in codes]
             details += map(self._name, (*own.publishers, *own.holders))
-            texts = [" ".join(indexed(title)) for title in titles]
-            # A search for a title seldom has the subtitle.
-            wholes = [
-                w for t in titles for s in {t, t.partition(" : ")[0]} for w in whole_titles(s)
-            ]
+            texts: list[str] = []
+            wholes: list[str] = []
+            for title in (*map(_text, own.titles), *map(_text, own.names), *own.other_titles):
+                texts.append(" ".join(indexed(title)))
+                wholes += whole_titles(title)
+                # A search for a title seldom has the subtitle.
+                if " : " in title:
+                    wholes += whole_titles(title.partition(" : ")[0])
             self._own[entity] = texts, wholes, details
         return self._own[entity]
 
@@ -123,13 +126,15 @@ class _Said:
             entry["whole"] = [whole for title in found.titles for whole in whole_titles(title.text)]
         lower, wholes, details, levels, classes = (set[str]() for _ in range(5))
         agents, languages = {*found.creators, *found.contributors}, set(found.languages)
+        around = self._batch.around
         for member in members:
             own, words = member.own, self._words(member)
             lower.update(words[0])
             wholes.update(words[1])
             details.update(words[2])
             levels.update(member.levels)
-            classes.update(self._classes(member))
+            for node in member.members:
+                classes.update(around[node].get("class", ()))
             if member is head or not member.is_shared:
                 agents.update(own.creators, own.contributors)
                 languages.update(own.languages)
@@ -143,7 +148,7 @@ class _Said:
             "byline": found.byline[:_NAMES_SHOWN],
             "agent": [agent.name for agent in found.creators or found.contributors if agent.name],
             "type": list(set(self._classes(head))),
-            "any_type": list(classes),
+            "any_type": [c[1:-1] for c in classes if c[0] == "<"],
             "any_level": list(levels),
             "language": list(set(map(language_name, languages))),
             "source": list({ntriples.plain(graph) for graphs in sources for graph in graphs}),

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 _ACCENTS = re.compile("[\u0300-\u036f\u0591-\u05c7\u0640\u064b-\u065f\u0670\ufe20-\ufe2f]")
@@ -41,6 +41,7 @@ class _Letters(dict[int, str]):
 
 
 _LETTERS = _Letters()
+_ASCII_LETTERS = "".join(_LETTERS[code].lower() for code in range(128)).encode().ljust(256)
 
 
 @cache
@@ -50,17 +51,22 @@ def _chinese() -> Any:
     return OpenCC("t2s")
 
 
+@lru_cache(maxsize=1024)
 def folded(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFKD", unicodedata.normalize("NFKD", text).casefold())
         text = unicodedata.normalize("NFC", _ACCENTS.sub("", text))
+    if text.isascii():
+        return text.encode().translate(_ASCII_LETTERS).decode()
     return text.lower().translate(_LETTERS)
 
 
 def words(text: str, indexing: bool = False) -> list[str]:
     """Unspaced scripts go in as single characters and pairs, and are looked up by pairs."""
-    found = []
-    for number, piece in enumerate(_UNSPACED.split(folded(text))):
+    text, found = folded(text), []
+    if len(text) <= _LONGEST_WORD and text.isascii():
+        return text.split()
+    for number, piece in enumerate(_UNSPACED.split(text)):
         if number % 2 == 0:
             found += [word[:_LONGEST_WORD] for word in piece.split()]
         else:
@@ -76,7 +82,7 @@ def is_unspaced(word: str) -> bool:
 def _spellings(text: str) -> list[str]:
     """With and without apostrophes, and with ü as u and as ue."""
     found = [text]
-    if _UMLAUTS.search(text):
+    if not text.isascii() and _UMLAUTS.search(text):
         found.append(unicodedata.normalize("NFC", text).lower().translate(_SPELLED_OUT))
     if _APOSTROPHES.search(text):
         found += [_APOSTROPHES.sub("", spelling) for spelling in found]

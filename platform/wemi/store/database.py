@@ -1,8 +1,7 @@
 """One Oxigraph store, read and written as N-Triples text. Graph `None` is the default graph."""
 
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import islice
 from pathlib import Path
 from typing import Any, Literal
@@ -14,13 +13,6 @@ from wemi.bundled_files import internal_query
 from wemi.ntriples import Triple
 
 _TRIPLES_PER_TEXT = 10_000
-# The engine would take a million at a time, on each core, at over a kilobyte each.
-_QUADS_PER_BATCH = 500_000
-_USUAL_LINE = 200
-_LOADERS = 2
-# RocksDB can crash where a merge of its files ends just as new ones are handed to it. Small bulk
-# loads start such short merges one after another, and met that once in a thousand.
-_FEWEST_IN_BULK = 20_000
 _MARK = "<urn:wemi:built-in:mark>"
 _POSITIONS = tuple(ox.Variable(name) for name in "spo")
 
@@ -33,6 +25,9 @@ class Database:
     def close(self) -> None:
         """Release the files. The engine closes when its last reference goes."""
         self.__dict__.pop("engine", None)
+
+    def reopen(self) -> None:
+        self.engine = ox.Store(str(self.path))
 
     def graphs(self) -> list[str]:
         return [str(graph) for graph in self.engine.named_graphs()]
@@ -106,28 +101,6 @@ class Database:
             self.engine.remove(quad)
         return [triple for triple, _ in old]
 
-    def insert_bulk(
-        self, texts: Iterable[str], batch_size: int = _QUADS_PER_BATCH, loaders: int = _LOADERS
-    ) -> None:
-        """Stream pieces of N-Quads text straight into new index files."""
-        with ThreadPoolExecutor(loaders) as pool:
-            running: deque[Future[None]] = deque()
-            for batch in _batches(texts, batch_size):
-                if len(running) == loaders:
-                    running.popleft().result()
-                running.append(pool.submit(self._load, batch))
-            for future in running:
-                future.result()
-
-    def _load(self, batch: str) -> None:
-        """`bulk_load` lets other threads run, but gives blank nodes new labels."""
-        if batch.count("\n") < _FEWEST_IN_BULK:
-            self.engine.extend(ntriples.quads(batch))
-        elif "_:" in batch:
-            self.engine.bulk_extend(ntriples.quads(batch))
-        else:
-            self.engine.bulk_load(batch, ox.RdfFormat.N_QUADS, lenient=True)
-
     def create_graph(self, graph: str) -> None:
         self.engine.add_graph(ntriples.node(graph))
 
@@ -144,20 +117,6 @@ class Database:
 
     def file_count(self) -> int:
         return sum(1 for _ in self.path.glob("*.sst"))
-
-
-def _batches(texts: Iterable[str], size: int) -> Iterator[str]:
-    """Quads that may have a blank node are kept apart from the rest."""
-    waiting: tuple[list[str], list[str]] = ([], [])
-    for text in texts:
-        for line in text.split("\n")[:-1]:
-            waiting["_:" in line].append(line)
-        for lines in waiting:
-            # Long lines are seldom alone, so the last few tell how much text there is.
-            if max(1, sum(map(len, lines[-100:])) // (100 * _USUAL_LINE)) * len(lines) >= size:
-                yield "\n".join(lines)
-                lines.clear()
-    yield from map("\n".join, filter(None, waiting))
 
 
 def _graph(graph: str | None) -> ox.NamedNode | ox.BlankNode | ox.DefaultGraph:

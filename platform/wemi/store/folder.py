@@ -8,6 +8,7 @@ import secrets
 import shutil
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
@@ -18,6 +19,7 @@ from wemi.store.snapshot import FORMAT, MANIFEST, Draft, Manifest, Snapshot, che
 
 MARKER = "wemi-store.json"
 _POINTER = "CURRENT"
+_SYNCS_AT_ONCE = 8
 # What a folder may hold before it has a marker: a mount point's, or an interrupted start's.
 _HARMLESS = {"lock", "lost+found", ".DS_Store", MARKER, f"{MARKER}.new"}
 
@@ -154,8 +156,10 @@ class StoreFolder:
             os.close(lock)
 
     def _publish(self, draft: Path, name: str) -> None:
-        for path in [*draft.rglob("*"), draft]:
-            _sync(path)
+        # A file with other links is an earlier snapshot's, and was synced with that.
+        new = [path for path in draft.rglob("*") if path.is_dir() or path.stat().st_nlink == 1]
+        with ThreadPoolExecutor(_SYNCS_AT_ONCE) as threads:
+            list(threads.map(_sync, [*new, draft]))
         draft.rename(self._snapshots / name)
         _sync(self._snapshots)
         _replace(self.path / _POINTER, name)

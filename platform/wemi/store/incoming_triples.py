@@ -76,6 +76,8 @@ class Statements:
         """The triples whose text holds one of the needles; far quicker than splitting them all."""
         for text in self.texts():
             for needle in needles:
-                if needle in text:
-                    lines = [line + "\n" for line in text.split("\n") if needle in line]
-                    yield from ntriples.split("".join(lines))
+                lines, end = [], 0
+                while (found := text.find(needle, end)) >= 0:
+                    end = text.index("\n", found) + 1
+                    lines.append(text[text.rfind("\n", 0, found) + 1 : end])
+                yield from ntriples.split("".join(lines))

@@ -6,9 +6,9 @@ import os
 import shutil
 import weakref
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -16,6 +16,8 @@ from pathlib import Path
 from wemi import ntriples
 from wemi.errors import StoreError
 from wemi.levels import LEVEL_OF_CLASS
+from wemi.store.bulk import Expand, Filling
+from wemi.store.bulk_process import FillingApart
 from wemi.store.database import Database
 from wemi.store.ledger import DEFAULT_SOURCE, Ledger
 from wemi.store.respelling import TYPED
@@ -173,21 +175,23 @@ class Draft(State):
             self.path.mkdir()
         self._base_id = base.id if base else None
         self.manifest = Manifest.read(base.path) if base else Manifest()
-        self.data, self.ledger = self._open("data"), Ledger(self._open("ledger"))
-        is_described = (self.path / DESCRIPTIONS).exists()
-        self.descriptions = self._open(DESCRIPTIONS) if is_described else None
+        names = ("data", "ledger", *[DESCRIPTIONS] * (self.path / DESCRIPTIONS).exists())
+        # Opening and flushing mostly wait for the disk, so the databases do both side by side.
+        with ThreadPoolExecutor(len(names)) as threads:
+            self.data, ledger, *described = threads.map(self._open, names)
+        self.ledger, self.descriptions = Ledger(ledger), next(iter(described), None)
 
     def _open(self, name: str) -> Database:
         try:
-            self._databases.append(Database(self.path / name, writable=True))
+            self._databases.append(database := Database(self.path / name, writable=True))
         except RuntimeError as error:
             raise StoreError(f"The store's {name} cannot be opened: {error}") from None
-        self._databases[-1].touch_every_index(has_graphs=name == "data")
-        return self._databases[-1]
+        database.touch_every_index(has_graphs=name == "data")
+        return database
 
     def swap_in_empty_data(self) -> Database:
         """Start the data afresh, and return the old data for the caller to copy from."""
-        self._finish_compacting()
+        self.finish_compacting()
         self.data.engine.flush()
         self.data.close()
         old = self.path / "old-data"
@@ -204,30 +208,58 @@ class Draft(State):
         self.descriptions = self._open(DESCRIPTIONS)
         return self.descriptions
 
-    def start_compacting(self, database: Database) -> None:
+    def filling(
+        self, database: Database, is_large: bool, expand: Expand, batch_size: int
+    ) -> Filling | FillingApart:
+        """`is_large` is for a database that nothing will read until it is full."""
+        filling = (FillingApart if is_large else Filling)(database, expand, batch_size)
+        self.temporaries.callback(filling.close)
+        return filling
+
+    def start_compacting(
+        self, database: Database, after: Callable[[], None] = lambda: None
+    ) -> None:
         """Merge a database's files on another core, while the write goes on."""
-        self._finish_compacting()
+
+        def compact() -> None:
+            after()
+            self.compact(database)
+
+        self.finish_compacting()
         pool = ThreadPoolExecutor(1)
-        self._compacting = pool.submit(self._compact, database)
+        self._compacting = pool.submit(compact)
         pool.shutdown(wait=False)
 
-    def _finish_compacting(self) -> None:
+    def finish_compacting(self) -> None:
         compacting, self._compacting = self._compacting, None
         if compacting:
             compacting.result()
 
-    def _compact(self, database: Database) -> None:
+    def compact(self, database: Database) -> None:
         database.engine.flush()
         database.engine.optimize()
         self.manifest.files_when_compact[database.path.name] = database.file_count()
 
+    def _own_databases(self) -> list[Database]:
+        return list(filter(None, (self.data, self.ledger.database, self.descriptions)))
+
+    @contextmanager
+    def flushing(self) -> Iterator[None]:
+        """Write what the databases hold in memory, while the work inside this goes on."""
+        with ThreadPoolExecutor(3) as threads:
+            flushes = [threads.submit(each.engine.flush) for each in self._own_databases()]
+            yield
+        for flush in flushes:
+            flush.result()
+
     def finish(self) -> None:
-        self._finish_compacting()
-        for database in filter(None, (self.data, self.ledger.database, self.descriptions)):
-            database.engine.flush()
+        self.finish_compacting()
+        with self.flushing():
+            databases = self._own_databases()
+        for database in databases:
             compact_count = self.manifest.files_when_compact.get(database.path.name, 0)
             if database.file_count() > compact_count + _FILES_BEFORE_COMPACTING:
-                self._compact(database)
+                self.compact(database)
         self.close()
         shutil.rmtree(self.path / "old-data", ignore_errors=True)
         for log in self.path.glob("*/LOG*"):
@@ -237,7 +269,7 @@ class Draft(State):
     def close(self) -> None:
         self.temporaries.close()
         with suppress(OSError):
-            self._finish_compacting()
+            self.finish_compacting()
         while self._databases:
             self._databases.pop().close()
 

@@ -1,7 +1,7 @@
 """How many triples a pattern matches: from the manifest, or by counting a few of them."""
 
 from collections.abc import Callable, Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import pyoxigraph as ox
@@ -26,10 +26,10 @@ class Statistics:
     """Of one unchanging store. Terms are as the engine spells them, so never a user's own text."""
 
     def __init__(self, store: ox.Store, totals: Totals | None) -> None:
-        self._store, self.totals = store, totals
+        self.totals = totals
         self.size = sum(totals.properties.values()) if totals else _MANY * 10
-        self.matches = lru_cache(_PATTERNS_KEPT)(self._matches)
-        self.fan = lru_cache(_PATTERNS_KEPT)(self._fan)
+        # A cached method would make a cycle, which keeps the snapshot from removal.
+        self._ask = lru_cache(_PATTERNS_KEPT)(partial(_first_row, store))
 
     def triples(self, predicate: str) -> int:
         return self.totals.properties.get(predicate, 0) if self.totals else _MANY
@@ -38,20 +38,23 @@ class Statistics:
         is_class = self.totals and predicate == TYPE and value[0] == "<"
         return self.totals.classes.get(value, 0) if self.totals and is_class else None
 
-    def _matches(self, pattern: str, most: int) -> int:
+    def matches(self, pattern: str, most: int) -> int:
         query = internal_query("planning/matches").replace("$most", str(most))
-        rows: Any = self._store.query(query.replace("$pattern", pattern))
-        return int(next(rows)[0].value)
+        return int(self._ask(query.replace("$pattern", pattern))[0] or 0)
 
-    def _fan(self, predicate: str, is_forward: bool) -> float:
+    def fan(self, predicate: str, is_forward: bool) -> float:
         """About how many objects a subject has, or subjects an object."""
         if not (count := self.triples(predicate)):
             return 0
         if predicate == TYPE and self.totals and not is_forward:
             return count / max(1, len(self.totals.classes))
         query = internal_query(f"planning/{'objects' if is_forward else 'subjects'}-each")
-        rows: Any = self._store.query(query.replace("$predicate", predicate))
-        mean, is_a_hub = next(rows)
-        fan = float(mean.value) if mean else 0
+        mean, is_a_hub = self._ask(query.replace("$predicate", predicate))
+        fan = float(mean or 0)
         # A sample that ends within its first node shows only that there are more.
-        return max(fan, count**0.5) if is_a_hub and is_a_hub.value == "true" else fan
+        return max(fan, count**0.5) if is_a_hub == "true" else fan
+
+
+def _first_row(store: ox.Store, query: str) -> list[str | None]:
+    rows: Any = store.query(query)
+    return [term and term.value for term in next(rows)]
