@@ -10,7 +10,7 @@ from benchmarks.client import Client, rows
 from benchmarks.datasets import Dataset
 from benchmarks.measures import QUERIES, Line
 
-_TURNS = 15
+_TURNS = 16
 _TUNED = "# The same, written for the engine.\n"
 _PROLOGUE = (QUERIES / "prologue.rq").read_text()
 
@@ -34,7 +34,9 @@ def natural_and_tuned(client: Client, dataset: Dataset) -> Iterator[Line]:
             answers = []
             # The first to ask finds the engine's cache cold, so they take turns at that.
             for kind in sorted(texts, reverse=turn % 2 == 0):
-                milliseconds, body = client.get(client.path_of(f"{texts[kind]}# {turn}"))
+                milliseconds, body = client.get(
+                    client.path_of(f"{texts[kind]}# {file.stem} {turn}")
+                )
                 times[kind].append(milliseconds)
                 answers.append(rows(body))
             if answers[0] != answers[1]:

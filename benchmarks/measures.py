@@ -151,6 +151,8 @@ def pages(client: Client, dataset: Dataset) -> Iterator[Line]:
         if not all(b"<h1" in body for _, body in answers):
             raise RuntimeError(f"The page of {kind} is empty.")
         yield f"page: {kind}, first time, ms", {"wemi": median(time for time, _ in answers)}
+    # The first run has each web process start its workers, and make the page.
+    throughput(client.server, [page(works[0])], HTML, seconds=6)
     rate = throughput(client.server, [page(works[0])], HTML)
     yield "page: a work, repeated, 8 clients, a second", {"wemi": rate}
 

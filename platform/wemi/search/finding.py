@@ -191,7 +191,10 @@ class IndexFinder:
             preferred.append(Query.const_score_query(wholes, bonus))
         # Among equal matches, the work with more below it is likelier to be the one meant.
         for least in (2, 5):
-            large = Query.range_query(self._schema, "size", FieldType.Unsigned, least, 2**63)
+            # Without the inverted index, a range reads the size of every entry that there is.
+            large = Query.range_query(
+                self._schema, "size", FieldType.Unsigned, least, use_inverted_index=self._is_current
+            )
             preferred.append(Query.const_score_query(large, 0.7))
         return Query.boolean_query([(Occur.Must, query), *((Occur.Should, q) for q in preferred)])
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from typing import Any
 
 import pyoxigraph as ox
@@ -16,6 +17,7 @@ from wemi.ntriples import XSD, Term
 RESERVED = {"limit", "offset", "format", "page"}
 
 
+@lru_cache(maxsize=64)
 def _resource(text: str) -> Term:
     bare = text[1:-1] if text.startswith("<") and text.endswith(">") else text
     return ntriples.node(ntriples.resource(bare))

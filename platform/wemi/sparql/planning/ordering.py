@@ -21,6 +21,8 @@ from wemi.sparql.planning.patterns import (
 )
 
 _MOST_STARTS = 8
+# The engine itself runs these row by row. That takes no memory, and a LIMIT soon ends it.
+_LEANING_TO_LATERAL = 20
 # About a tenth of a second.
 _MOST_ESTIMATES = 20_000
 
@@ -189,7 +191,8 @@ class _Attempt:
         alone = self._inner(part, self._given)
         shared_out = (alone.work + alone.rows * ROW) / max(self._rows, 1) + ROW
         guesses = each.guesses | alone.guesses
-        if each.work <= shared_out and self._may_be_lateral(part):
+        leaning = _LEANING_TO_LATERAL if isinstance(part, Optional | Union) else 1
+        if each.work <= leaning * shared_out and self._may_be_lateral(part):
             return each._replace(guesses=guesses), True
         return Estimate(each.rows, shared_out, guesses), False
 
