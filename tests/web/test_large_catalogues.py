@@ -9,7 +9,7 @@ from support import servers
 from support.rdf import EX, PREFIXES
 from wemi import Catalogue
 from wemi.catalogue import view
-from wemi.description import describing
+from wemi.description import crowds, describing
 
 HAMLET = "https://demo.wemi.example/hamlet/work"
 HTML = {"Accept": "text/html"}
@@ -43,12 +43,15 @@ def test_a_page_is_the_same_wherever_it_is_made(demo, client_for, monkeypatch):
     assert apart.application.extensions["wemi"].page_pool._idle
 
 
-def test_a_query_is_quick_only_among_few_links(catalogue, load, monkeypatch):
+@pytest.mark.parametrize("most_listed", [1, 100], ids=["looked up", "listed"])
+def test_a_query_is_quick_only_among_few_links(catalogue, load, monkeypatch, most_listed):
     def quick_for(*works):
         query = catalogue.library["copies-of-work"]
         return [work for work in works if catalogue.view().is_quick(query, {"work": EX + work})]
 
     monkeypatch.setattr(view, "SMALL_CATALOGUE", 0)
+    monkeypatch.setattr(crowds, "_LOOK_UPS_BEFORE_LISTING", 1)
+    monkeypatch.setattr(crowds, "_MOST_LISTED", most_listed)
     monkeypatch.setattr(describing, "MOST_LINKS_IN_PLACE", 5)
     load(
         "".join(f":copy{n} w:instantiates :bible ." for n in range(5))

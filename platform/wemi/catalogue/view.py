@@ -10,7 +10,7 @@ import pyoxigraph as ox
 from wemi import ntriples
 from wemi.bundled_files import term
 from wemi.catalogue.source_report import Reporter, SourceReport
-from wemi.description.as_triples import CROWDED
+from wemi.description.crowds import Crowds
 from wemi.description.lookup import Lookup
 from wemi.description.record import Description
 from wemi.errors import StoreError
@@ -131,14 +131,12 @@ class View:
             return False
         if self.is_small or self.snapshot.descriptions is None:
             return self.is_small
-        return not any(map(self._is_crowded, _nodes_given(query, arguments)))
+        return not any(node in self._crowds for node in _nodes_given(query, arguments))
 
     @cached_property
-    def _is_crowded(self) -> Callable[[str], bool]:
-        described = self.snapshot.descriptions
-        assert described
-        # One request asks more than once.
-        return lru_cache(maxsize=64)(lambda node: described.has(node, CROWDED, ox.Literal(True)))
+    def _crowds(self) -> Crowds:
+        assert self.snapshot.descriptions
+        return Crowds(self.snapshot.descriptions)
 
     def page(
         self, query: NamedQuery, arguments: Mapping[str, Any], limit: int | None, offset: int

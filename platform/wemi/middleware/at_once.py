@@ -5,6 +5,7 @@ body. A pause is the work that has begun, to be resumed once that is readable. O
 other such work fills the processors. The server may also give up, and ask again from a thread.
 """
 
+from collections.abc import Callable
 from typing import Protocol, TypeVar
 from wsgiref.types import WSGIEnvironment
 
@@ -16,12 +17,22 @@ AT_ONCE = "wemi.at_once"
 BEGUN = "wemi.begun"
 # A dictionary that both tries of a request share.
 NOTES = "wemi.notes"
+# Among the notes: what the event loop is to call once it has sent the answer.
+AFTERWARDS = "afterwards"
 
 
 def as_at_first(environ: WSGIEnvironment, name: str, value: _Value) -> _Value:
     """The value that the request's first try gave."""
     first: _Value = environ.get(NOTES, {}).setdefault(name, value)
     return first
+
+
+def afterwards(environ: WSGIEnvironment, work: Callable[[], None]) -> None:
+    """An event loop first sends the answer."""
+    if AT_ONCE in environ:
+        environ[NOTES].setdefault(AFTERWARDS, []).append(work)
+    else:
+        work()
 
 
 class Begun(Protocol):

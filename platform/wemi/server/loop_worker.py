@@ -18,7 +18,7 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from gunicorn.workers.gthread import ThreadWorker
 
-from wemi.middleware.at_once import AT_ONCE, BEGUN, NOTES, Begun
+from wemi.middleware.at_once import AFTERWARDS, AT_ONCE, BEGUN, NOTES, Begun
 from wemi.server import known_requests
 from wemi.server.known_requests import KnownRequests, Request
 
@@ -170,6 +170,8 @@ class LoopWorker(ThreadWorker):  # type: ignore[misc]
             rest = answer[conn.sock.send(answer) :]
         except OSError:
             rest = answer
+        for work in tried.notes.pop(AFTERWARDS, ()):
+            work()
         if rest or tried.is_last:
             self._stop_watching(conn)
         if rest:
