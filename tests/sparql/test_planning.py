@@ -105,6 +105,7 @@ def test_a_question_starts_from_its_constant(library, pattern):
     [
         ('?e w:expresses :w3 MINUS { ?e dct:language "fr" }', "FILTER NOT EXISTS"),
         ("?w a w:Work OPTIONAL { ?w dct:title ?t }", "LATERAL { OPTIONAL"),
+        ("?a dct:title ?t . ?b :pages ?n FILTER(STRLEN(?t) = ?n)", "SELECT * {"),
         ("?e w:expresses ?w MINUS { ?w :rare ?x }", "MINUS"),
         ("?e w:expresses :w3 FILTER EXISTS { ?i w:instantiates ?m . ?m w:manifests ?e }", "{ ?m w:manifests ?e LATERAL"),
     ],

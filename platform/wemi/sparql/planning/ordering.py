@@ -207,7 +207,7 @@ class _Attempt:
 
     def _inner(self, part: Union | Select | Optional | Minus, given: Variables) -> Estimate:
         if isinstance(part, Select):
-            found = self._orderer.best(part.where, given & part.passes).estimate
+            found = self._orderer.best(part.pattern, given & part.passes).estimate
             is_picked = part.is_one_row or given & part.possible - part.passes
             return found._replace(rows=1) if is_picked else found
         groups = part.branches if isinstance(part, Union) else [part.group]

@@ -8,6 +8,7 @@ does, gives the same rows as running it alone and joining.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 Variables: TypeAlias = frozenset[str]
@@ -118,6 +119,25 @@ class Select:
     def accepts(self, given: Variables) -> bool:
         shared = given & self.mentioned
         return not shared or (shared <= self.passes and self.where.accepts(shared))
+
+    @cached_property
+    def pattern(self) -> "Group":
+        """`where`, with each set of parts that shares no variable with the rest as a group of its
+        own. That is then run once, and not for each row of the others."""
+        sets: list[tuple[Variables, list[Joined]]] = []
+        for part in self.where.joined:
+            linked = [each for each in sets if each[0] & part.possible]
+            variables = part.possible.union(*(each[0] for each in linked))
+            sets = [each for each in sets if each not in linked]
+            sets.append((variables, [*(other for each in linked for other in each[1]), part]))
+        if len(sets) < 2 or self.where.barriers:
+            return self.where
+        groups, filters = [], list(self.where.filters)
+        for _, parts in sets:
+            certain = NONE.union(*(part.certain for part in parts))
+            groups.append(Group(parts, [each for each in filters if each.mentioned <= certain]))
+            filters = [each for each in filters if not each.mentioned <= certain]
+        return Group([Union([group]) for group in groups], filters)
 
 
 class Optional:

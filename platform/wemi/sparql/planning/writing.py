@@ -27,7 +27,7 @@ class Writer:
         self._orderer = orderer
 
     def query(self, query: Select, given: Variables = NONE) -> list[str]:
-        where = self._group(query.where, given & query.passes)
+        where = self._group(query.pattern, given & query.passes)
         return [f"{query.head} {{", *_indented(where), f"}} {query.tail}".rstrip()]
 
     def _group(self, group: Group, given: Variables) -> list[str]:
