@@ -1,4 +1,5 @@
 import shutil
+import subprocess
 from collections import Counter
 from itertools import chain, permutations
 
@@ -7,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
+from support.needs import BIN
 from support.rdf import EX, PREFIXES, ask, canonical, column, exported, turtle
 from wemi import Catalogue, ntriples
 from wemi.catalogue import redescribing
@@ -224,6 +226,20 @@ def test_a_large_load_gives_what_a_small_one_does(new_store, write, monkeypatch)
                 )
         assert states[0] == states[1]
         assert any(f"translationOf> <{EX}" in q for q in states[1][0][1]) == (ruled in text)
+
+
+def test_a_writer_follows_the_schema_through_other_processes_and_rollbacks(catalogue, load):
+    def implies(copy):
+        catalogue.update(f"INSERT DATA {{ <{EX}{copy}> <{EX}of> <{EX}work> }}")
+        return ask(catalogue, f":{copy} a w:Item")
+
+    assert not implies("a")
+    before = catalogue.history()[0].number
+    axiom = f"INSERT DATA {{ <{EX}of> rdfs:subPropertyOf w:instantiates }}"
+    subprocess.run([BIN / "wemi", "update", "--store", catalogue.folder.path, axiom], check=True)
+    assert implies("b")
+    catalogue.rollback(before)
+    assert not implies("c")
 
 
 def test_small_writes_leave_the_large_index_files_alone(catalogue, load):

@@ -9,7 +9,6 @@ from wemi.catalogue import built_in
 from wemi.catalogue.view import View
 from wemi.catalogue.writer import Writer
 from wemi.errors import RefusedError, StoreError
-from wemi.inference.stored_schema import remember
 from wemi.progress import Progress, silent
 from wemi.settings import Settings
 from wemi.sparql.federation import Federation
@@ -104,7 +103,6 @@ class OpenStore:
             writer = Writer(draft, self.progress, shapes)
             yield writer
             self.conclude(writer)
-        remember(draft.same_as(), writer.schema)
 
     def conclude(self, writer: Writer) -> None:
         """Derive from, validate and describe what a write did. A second call does nothing."""

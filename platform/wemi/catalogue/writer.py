@@ -10,7 +10,7 @@ from wemi.catalogue.redescribing import Redescriber
 from wemi.errors import RefusedError
 from wemi.inference import rules
 from wemi.inference.maintenance import Outcome, apply_change, count_terms
-from wemi.inference.stored_schema import stored_schema
+from wemi.inference.stored_schema import note_schema, stored_schema
 from wemi.ntriples import Triple
 from wemi.progress import Progress
 from wemi.store.change import Change
@@ -129,6 +129,7 @@ class Writer:
                 for g, size in outcome.sizes.items()
             ]
         )
+        note_schema(draft, self.schema)
         draft.manifest.asserted += _user_total(outcome.sizes) - _user_total(sizes)
         draft.changed = draft.changed or bool(change.graphs)
         return outcome

@@ -1,5 +1,6 @@
 """The closed schema: a table of what follows from any single triple."""
 
+import hashlib
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
@@ -117,6 +118,10 @@ class Schema:
                 return schema
             schema = _closed(frozenset(axioms))
             wanted_predicates, wanted_classes = schema.ways_to_state_axioms
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(ntriples.join(sorted(self.axioms)).encode()).hexdigest()[:32]
 
     @cached_property
     def ways_to_state_axioms(self) -> tuple[set[str], set[str]]:

@@ -9,30 +9,38 @@ from wemi.inference.schema import Schema
 from wemi.ntriples import TYPE, Triple
 from wemi.store.change import Change
 from wemi.store.database import Database
-from wemi.store.snapshot import State
+from wemi.store.snapshot import Draft, State
 
 _MOST_REMEMBERED = 10_000
-# Reading the schema is two fifths of a small write, and a snapshot's never changes.
-_of_snapshot = WeakValueDictionary[str, Schema]()
+# Reading the schema is two fifths of a small write. These are by digest, so that they outlast other
+# processes' writes, or by the id of a snapshot that notes none.
+_known = WeakValueDictionary[str, Schema]()
 
 
 def stored_schema(state: State) -> Schema:
-    data, snapshot = state.data, state.same_as()
-    if snapshot and (known := _of_snapshot.get(snapshot)):
+    data, key = state.data, state.same_as()
+    key = key and (state.ledger.schema_digest(state.manifest.number) or key)
+    if key and (known := _known.get(key)):
         return known
 
     def stated(predicates: set[str], classes: set[str]) -> Iterator[Triple]:
         return (t for p, o in _patterns(predicates, classes) for t, _ in data.all_asserted(p, o))
 
-    remember(snapshot, schema := Schema.read(stated))
+    schema = Schema.read(stated)
+    if key:
+        _remember(key, schema)
     return schema
 
 
-def remember(snapshot: str | None, schema: Schema) -> None:
-    if len(_of_snapshot) >= _MOST_REMEMBERED:
-        _of_snapshot.clear()
-    if snapshot:
-        _of_snapshot[snapshot] = schema
+def note_schema(draft: Draft, schema: Schema) -> None:
+    draft.ledger.note_schema_digest(draft.manifest.number + 1, schema.digest)
+    _remember(schema.digest, schema)
+
+
+def _remember(key: str, schema: Schema) -> None:
+    if len(_known) >= _MOST_REMEMBERED:
+        _known.clear()
+    _known[key] = schema
 
 
 def schema_after(change: Change, data: Database, old: Schema) -> Schema:

@@ -190,13 +190,19 @@ class IndexFinder:
             wholes = Query.term_set_query(self._schema, field, whole_titles(text[:LONGEST_SEARCH]))
             preferred.append(Query.const_score_query(wholes, bonus))
         # Among equal matches, the work with more below it is likelier to be the one meant.
-        for least in (2, 5):
-            # Without the inverted index, a range reads the size of every entry that there is.
-            large = Query.range_query(
-                self._schema, "size", FieldType.Unsigned, least, use_inverted_index=self._is_current
-            )
-            preferred.append(Query.const_score_query(large, 0.7))
+        for least, most, bonus in ((2, 4, 0.7), (5, None, 1.4)):
+            preferred.append(Query.const_score_query(self._sized(least, most), bonus))
         return Query.boolean_query([(Occur.Must, query), *((Occur.Should, q) for q in preferred)])
+
+    def _sized(self, least: int, most: int | None) -> Query:
+        """A plain range reads the size of every entry, and one by the index lists all matches."""
+        schema, is_indexed = self._schema, self._is_current
+        if most and is_indexed:
+            sizes = (Query.term_query(schema, "size", n, "basic") for n in range(least, most + 1))
+            return Query.boolean_query([(Occur.Should, size) for size in sizes])
+        return Query.range_query(
+            schema, "size", FieldType.Unsigned, least, most, use_inverted_index=is_indexed
+        )
 
     def _stored(self, found: Any) -> list[dict[str, Any]]:
         # Entries are compressed in blocks, so reading them in their own order unpacks each once.

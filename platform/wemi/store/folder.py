@@ -113,7 +113,6 @@ class StoreFolder:
                     draft.finish()
                     name = f"{number + 1:08}-{secrets.token_hex(4)}"
                     self._publish(draft.path, name)
-                    draft.published_as = name
             except OSError as error:
                 raise StoreError(f"The store could not be written: {error}") from None
             finally:

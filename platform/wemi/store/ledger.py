@@ -28,6 +28,7 @@ DECISIONS = "<urn:wemi:source:decisions>"
 _RECORD = "<urn:wemi:ledger:record>"
 _HASH_SUBJECT = re.compile(r"\n(<https?://[^#>]*+#[^>]*>)")
 _FEEDS = "<urn:wemi:ledger:feeds>"
+_SCHEMA = "<urn:wemi:ledger:schema>"
 
 # What is counted for each source: its triples by property and by class, and its resources.
 Counted = Literal["property", "class", "resource"]
@@ -99,6 +100,15 @@ class Ledger:
         """The changes may be negative."""
         changed = (graph for graph, changes in by_graph.items() if any(changes.values()))
         self.set_counts(kind, {g: self.counts(kind, g) + by_graph[g] for g in changed})
+
+    def schema_digest(self, snapshot: int) -> str | None:
+        """It counts for one snapshot alone, since not every kind of write or release notes it."""
+        found = self.database.values(f"<urn:wemi:ledger:snapshot:{snapshot}>", _SCHEMA)
+        return next(iter(found), "").strip('"') or None
+
+    def note_schema_digest(self, snapshot: int, digest: str) -> None:
+        self.database.delete(self.database.match(None, _SCHEMA, None))
+        self.database.insert([(f"<urn:wemi:ledger:snapshot:{snapshot}>", _SCHEMA, f'"{digest}"')])
 
     def fragments_of(self, document: str) -> list[str]:
         """The subjects that add a #fragment to this IRI. An update may since have emptied some."""

@@ -151,13 +151,12 @@ class Draft(State):
         self.changed = False
         # What a writer keeps in the draft's folder for a while. It goes however the write ends.
         self.temporaries = ExitStack()
-        self.published_as: str | None = None
         self._base_id: str | None = None
         self._databases: list[Database] = []
         self._compacting: Future[None] | None = None
 
     def same_as(self) -> str | None:
-        return self.published_as if self.changed else self._base_id
+        return None if self.changed else self._base_id
 
     def start_from(self, base: Snapshot | None, copy: bool) -> None:
         """A fork shares the base's files through hard links. A copy shares nothing."""
