@@ -31,6 +31,17 @@ def test_only_a_large_batch_goes_in_as_index_files(tmp_path, monkeypatch):
         assert len(data.values("<a:s>", "<a:p>")) == len(data.values("_:b", "<a:p>")) == count
 
 
+def test_a_long_text_goes_in_whole_and_in_batches(tmp_path, monkeypatch):
+    monkeypatch.setattr(bulk, "_LONGEST_CUT", 100)
+    data = Database(tmp_path / "data", writable=True)
+    with closing(Filling(data, as_it_is, 30, only_in_bulk=True)) as filling:
+        filling.add(None, "".join(f"<a:s> <a:p> <a:{n}> .\n" for n in range(100)))
+        assert filling._running
+        assert 0 < sum(filling._sizes.values()) < 30
+        filling.finish()
+    assert len(data.values("<a:s>", "<a:p>")) == 100
+
+
 def test_a_process_of_its_own_fills_a_database_and_keeps_blank_nodes(tmp_path):
     data = Database(tmp_path / "data", writable=True)
     data.insert([("<a:s>", "<a:was>", "_:b")])

@@ -1,7 +1,7 @@
 """Stream N-Quads text straight into new index files of a database."""
 
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 
 import pyoxigraph as ox
@@ -13,6 +13,7 @@ from wemi.store.database import Database
 QUADS_A_BATCH = 250_000
 _LOADERS = 2
 _USUAL_LINE = 200
+_LONGEST_CUT = 2_000_000
 # RocksDB can crash where a merge of its files ends just as new ones are handed to it. Small bulk
 # loads start such short merges one after another, and met that once in a thousand.
 _FEWEST_IN_BULK = 20_000
@@ -23,6 +24,15 @@ Expand = Callable[[str | None, str], Iterable[tuple[str | None, str]]]
 
 def as_it_is(graph: str | None, text: str) -> Iterable[tuple[str | None, str]]:
     return [(graph, text)]
+
+
+def _cuts(text: str) -> Iterator[str]:
+    """A huge group of resources comes as one text, which would make a batch as huge."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _LONGEST_CUT) + 1 or len(text)
+        yield text[start:end]
+        start = end
 
 
 class Filling:
@@ -42,7 +52,8 @@ class Filling:
 
     def add(self, graph: str | None, text: str) -> None:
         """The text is N-Triples."""
-        for name, triples in self._expand(graph, text):
+        pieces = ((name, cut) for name, whole in self._expand(graph, text) for cut in _cuts(whole))
+        for name, triples in pieces:
             quads, blank = ntriples.in_graph(triples, name), ""
             if "_:" in quads:
                 lines = quads.split("\n")[:-1]
