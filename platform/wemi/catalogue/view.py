@@ -18,6 +18,7 @@ from wemi.search.finding import Finder, IndexFinder
 from wemi.sparql import paging, running, walks
 from wemi.sparql.engine import (
     DESCRIPTIONS,
+    FUNCTIONS,
     WHOLE_STORE,
     Dataset,
     EmbeddedEngine,
@@ -157,14 +158,15 @@ class View:
         text = query.bind(arguments)
         if self.library.ships(query):
             return Plan(text, "it ships with wemi, and is written for the engine")
-        return self.explain(text, DESCRIPTIONS if query.reads_descriptions else WHOLE_STORE)
+        return self.explain(text, _dataset_of(query))
 
     def run_named(
         self, query: NamedQuery, arguments: Mapping[str, Any], most: int | None = None
     ) -> Result:
         if self.library.ships(query) and query.reads_descriptions and not self.has_reports:
             text = query.bind(arguments)
-            return on_default_graph(self._described_on_the_spot(query, arguments), text)
+            described = self._described_on_the_spot(query, arguments)
+            return on_default_graph(described, text, None, FUNCTIONS)
         if repeat := query.header.get("until-stable"):
             name = repeat["parameter"]
             query.bind(arguments)
@@ -201,7 +203,7 @@ class View:
         return self._run_text(query, query.bind(arguments, keyed=may_be_large))
 
     def _run_text(self, query: NamedQuery, text: str) -> Result:
-        dataset = DESCRIPTIONS if query.reads_descriptions else WHOLE_STORE
+        dataset = _dataset_of(query)
         is_trusted = self.library.ships(query) and not mentions_service(query.text)
         return self._engine.execute(text, dataset) if is_trusted else self.run(text, dataset)
 
@@ -216,6 +218,10 @@ class View:
             rows.more = True
             rows.pop()
         return rows
+
+
+def _dataset_of(query: NamedQuery) -> Dataset:
+    return DESCRIPTIONS if query.reads_descriptions else WHOLE_STORE
 
 
 def _titled(index: Callable[[], IndexFinder], words: str) -> Collection[Any]:

@@ -83,8 +83,7 @@ class EmbeddedEngine:
         if dataset == DESCRIPTIONS:
             if self._state.descriptions is None:
                 raise QueryError("This store has no descriptions until a write upgrades it.")
-            described = self._state.descriptions.engine
-            return _query(described, text, base, [ox.DefaultGraph()], [], functions)
+            return on_default_graph(self._state.descriptions.engine, text, base, functions)
         store = self._state.data.engine
         default, named = _graphs(dataset.default), _graphs(dataset.named)
         if default and len(default) > 1 and self._overlap(default):
@@ -109,9 +108,9 @@ class EmbeddedEngine:
         )
 
 
-def on_default_graph(store: ox.Store, text: str) -> Result:
+def on_default_graph(store: ox.Store, text: str, base: str | None, functions: Any) -> Result:
     """Whatever FROM says."""
-    return _query(store, text, None, [ox.DefaultGraph()], [], FUNCTIONS)
+    return _query(store, text, base, [ox.DefaultGraph()], [], functions)
 
 
 def _query(

@@ -46,9 +46,9 @@ def planned(
     guard.check_depth(text)
     if dataset == WHOLE_STORE and (BUILT_IN in text or text.lower().count("from") > 1):
         dataset = own_dataset(Syntax(text), base)
-    return planner.plan(text, dataset, base) if planner else Plan(
-        text, "the planner is off"
-    ), dataset
+    if planner is None:
+        return Plan(text, "the planner is off"), dataset
+    return planner.plan(text, dataset, base), dataset
 
 
 def _query_syntax(text: str) -> Syntax:

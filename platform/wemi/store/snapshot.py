@@ -167,15 +167,15 @@ class Draft(State):
             shutil.copytree(base.path, self.path)
         elif base:
             # The engine would start an empty database in place of a lost one.
-            for name in ("data", "ledger", *[DESCRIPTIONS] * (base.path / DESCRIPTIONS).exists()):
+            for name in _database_names(base.path):
                 base.check_has(name)
             shutil.copytree(base.path, self.path, ignore=_LOCKS, copy_function=_share)
         else:
             self.path.mkdir()
         self._base_id = base.id if base else None
         self.manifest = Manifest.read(base.path) if base else Manifest()
-        names = ("data", "ledger", *[DESCRIPTIONS] * (self.path / DESCRIPTIONS).exists())
-        # Opening and flushing mostly wait for the disk, so the databases do both side by side.
+        names = _database_names(self.path)
+        # Opening them is a large part of a small write, and the engine lets other threads run.
         with ThreadPoolExecutor(len(names)) as threads:
             self.data, ledger, *described = threads.map(self._open, names)
         self.ledger, self.descriptions = Ledger(ledger), next(iter(described), None)
@@ -271,6 +271,10 @@ class Draft(State):
             self.finish_compacting()
         while self._databases:
             self._databases.pop().close()
+
+
+def _database_names(snapshot: Path) -> tuple[str, ...]:
+    return ("data", "ledger", *[DESCRIPTIONS] * (snapshot / DESCRIPTIONS).exists())
 
 
 def _share(source: str, target: str) -> None:

@@ -83,15 +83,15 @@ class Choices:
         """Every stored term that `=` takes for this one. Most numbers and times have too many."""
         if text[0] == "?":
             raise UnplannedError
-        literal = None if is_iri(text) else self._resolve(text)
+        if is_iri(text):
+            return [text]
+        literal = self._resolve(text)
+        assert isinstance(literal, ox.Literal)
         if _SMALL_NUMBER.fullmatch(text):
             return [text, f"{text}.0", f"{text}e0", f'"{text}"^^<{XSD}float>']
-        if isinstance(literal, ox.Literal):
-            datatype = literal.datatype.value
-            is_day = datatype in _CALENDAR and _NO_TIME_ZONE.fullmatch(literal.value)
-            if literal.language or datatype == f"{XSD}string" or is_day:
-                return [text]
-        else:
+        datatype = literal.datatype.value
+        is_day = datatype in _CALENDAR and _NO_TIME_ZONE.fullmatch(literal.value)
+        if literal.language or datatype == f"{XSD}string" or is_day:
             return [text]
         raise UnplannedError
 

@@ -197,12 +197,8 @@ class _Attempt:
         return Estimate(each.rows, shared_out, guesses), False
 
     def _may_be_lateral(self, part: Union | Select | Optional | Minus) -> bool:
-        if isinstance(part, Optional):
-            return part.group.pattern_accepts(self._bound)
-        if isinstance(part, Minus):
-            # With a variable that both sides are sure to have, it is NOT EXISTS.
-            shared = part.group.certain & self._group.certain_before[self._stage]
-            return bool(shared) and part.group.accepts(self._bound)
+        if isinstance(part, Optional | Minus):
+            return self._group.barrier_accepts(self._stage, self._bound)
         return part.accepts(self._bound)
 
     def _inner(self, part: Union | Select | Optional | Minus, given: Variables) -> Estimate:

@@ -88,7 +88,7 @@ class Parser:
         if is_grouped:
             keys = later[: next((n for n, w in enumerate(later) if w in ("HAVING", "ORDER")), None)]
             certain = NONE if "(" in keys else certain.intersection(keys)
-        is_whole = {"ORDER", "LIMIT", "OFFSET", "VALUES", *_VOLATILE}.isdisjoint(
+        is_whole = {"ORDER", "LIMIT", "OFFSET", "VALUES"}.isdisjoint(
             [words[n] for n in (*range(first, start), *range(after, end))]
         )
         if opener is not None and not _VOLATILE.isdisjoint([words[n] for n in outside]):

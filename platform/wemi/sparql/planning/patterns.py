@@ -203,17 +203,18 @@ class Group:
 
     def pattern_accepts(self, given: Variables) -> bool:
         """The filters of an OPTIONAL or an EXISTS are meant to see what is given."""
-        for number, barrier in enumerate(self.barriers):
-            if not self._is_settled(number, given):
-                return False
+        return all(
+            self._is_settled(number, given) and self.barrier_accepts(number, given)
+            for number in range(len(self.barriers))
+        ) and all(part.accepts(given) for part in self.joined)
+
+    def barrier_accepts(self, number: int, given: Variables) -> bool:
+        barrier = self.barriers[number]
+        if isinstance(barrier, Minus):
             # What is given would count as shared, so MINUS needs a shared variable of its own.
-            if isinstance(barrier, Minus) and not (
-                barrier.group.certain & self.certain_before[number] and barrier.group.accepts(given)
-            ):
-                return False
-            if isinstance(barrier, Optional) and not barrier.group.pattern_accepts(given):
-                return False
-        return all(part.accepts(given) for part in self.joined)
+            shared = barrier.group.certain & self.certain_before[number]
+            return bool(shared) and barrier.group.accepts(given)
+        return isinstance(barrier, Bind) or barrier.group.pattern_accepts(given)
 
     def inner_groups(self) -> Iterator["Group"]:
         for part in self.parts:

@@ -112,8 +112,9 @@ def _syntax(text: str) -> Syntax:
         raise UnplannedError("it is no query")
     if syntax.closer and syntax.tokens[max(syntax.closer.values())].text not in CLOSERS:
         raise UnplannedError("it is not valid")
-    has_a_group = any(syntax.tokens[n].text == "{" for n in syntax.children(None))
-    return Syntax(with_full_where(syntax)) if syntax.form == "CONSTRUCT" and has_a_group else syntax
+    if syntax.form == "CONSTRUCT" and any(syntax.at(n).text == "{" for n in syntax.children(None)):
+        return Syntax(with_full_where(syntax))
+    return syntax
 
 
 def _suits_the_engine(group: Group, estimator: Estimator) -> bool:

@@ -6,11 +6,11 @@ It runs the two sides of LATERAL as they stand, and joins a subquery only by a h
 from wemi.sparql.planning.ordering import Orderer, Step, is_turned
 from wemi.sparql.planning.patterns import (
     NONE,
+    Barrier,
     Bind,
     Expression,
     Group,
     Minus,
-    Optional,
     Select,
     Triple,
     Union,
@@ -41,14 +41,13 @@ class Writer:
         steps, lines = self._orderer.best(group, given).steps, list[str]()
         for step in steps:
             part = self._part(step, group)
-            if isinstance(step.part, Optional | Minus | Bind) and not (
-                step.is_lateral and not isinstance(step.part, Bind)
-            ):
+            is_first_join = not lines and not isinstance(step.part, Barrier)
+            if is_first_join or isinstance(step.part, Bind):
                 lines += part
-            elif not lines and not isinstance(step.part, Optional | Minus):
-                lines = part
             elif step.is_lateral:
                 lines += _braced("LATERAL ", part)
+            elif isinstance(step.part, Barrier):
+                lines += part
             else:
                 lines = _apart(lines) + (part if isinstance(step.part, Select) else _apart(part))
         used = {step.part for step in steps}
