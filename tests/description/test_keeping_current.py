@@ -1,5 +1,6 @@
 import shutil
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -7,7 +8,7 @@ from support.rdf import EX, PREFIXES, text_rows
 from wemi import Catalogue
 from wemi.catalogue import redescribing
 from wemi.catalogue.writer import Writer
-from wemi.description import describing
+from wemi.description import describing, fact_spool
 from wemi.inference import maintenance
 from wemi.store import reading_ahead
 from wemi.store.snapshot import SEARCH
@@ -85,8 +86,24 @@ def test_a_change_reaches_all_that_shows_it(catalogue, load):
     assert summary() == ("Tale", "Rook")
 
 
-def test_a_large_load_is_described_from_the_stream_as_small_ones_are(catalogue, load, monkeypatch):
+@settings(max_examples=4)
+@given(st.lists(statements, min_size=22, max_size=34, unique=True))
+def test_facts_give_the_same_from_disk_as_from_memory(new_store, triples):
+    with Catalogue(new_store()) as catalogue, pytest.MonkeyPatch.context() as patch:
+        for graph, part in ((":one", triples[::2]), (":two", triples[1::2])):
+            listed = " . ".join(map(" ".join, part))
+            catalogue.update(f"{PREFIXES} INSERT DATA {{ GRAPH {graph} {{ {listed} }} }}")
+        from_memory = described_afresh(catalogue)
+        patch.setattr(fact_spool, "MOST_BYTES_HELD", 0)
+        assert described_afresh(catalogue) == from_memory
+
+
+@pytest.mark.parametrize("held", [3 << 20, fact_spool.MOST_BYTES_HELD], ids=["disk", "memory"])
+def test_a_large_load_is_described_from_the_stream_as_small_ones_are(
+    catalogue, load, monkeypatch, held
+):
     """Each work's statements are far apart, and so come in different pieces and batches."""
+    monkeypatch.setattr(fact_spool, "MOST_BYTES_HELD", held)
     monkeypatch.setattr(describing, "_HUGE_GROUP", 4000)
     monkeypatch.setattr(maintenance, "LARGE_CATALOGUE", 4000)
     monkeypatch.setattr(redescribing, "_MANY_RESOURCES", 4000)

@@ -59,6 +59,28 @@ def test_the_death_of_that_process_is_an_error(tmp_path):
         fill(filling, 5)
 
 
+def test_after_one_crash_that_process_starts_again(tmp_path):
+    data = Database(tmp_path / "data", writable=True)
+    filling = FillingApart(data, as_it_is, 10)
+    at_first = len(list(filling._folder.glob("*.sst")))
+    for n in range(40):
+        filling.add(None, f"_:early <a:p> <a:{n}> .\n")
+    servers.wait_until(lambda: len(list(filling._folder.glob("0*.sst"))) > at_first)
+    filling._process.send_signal(signal.SIGABRT)
+    fill(filling, 5)
+    assert data.tally("property") == {"<a:p>": 50}
+    assert not list(data.path.glob("bulk-*"))
+
+
+def test_a_second_crash_is_an_error(tmp_path):
+    filling = FillingApart(Database(tmp_path / "data", writable=True), as_it_is, 10)
+    with closing(filling), pytest.raises(OSError, match="ended with status -6"):
+        for _ in range(2):
+            filling._process.send_signal(signal.SIGABRT)
+            filling._process.wait()
+            filling.add(None, "<a:s> <a:p> <a:o> .\n")
+
+
 def test_that_process_ends_with_a_killed_writer(tmp_path):
     script = f"""
 from pathlib import Path

@@ -6,7 +6,7 @@ from itertools import islice
 
 from wemi import ntriples
 from wemi.bundled_files import term
-from wemi.description import as_triples, census, describing, text
+from wemi.description import as_triples, census, describing, facts, text
 from wemi.description.describing import Batch
 from wemi.description.fact_spool import FactSpool
 from wemi.description.facts import FactSource, Neighbourhood, TooManyJoinedError
@@ -20,15 +20,17 @@ from wemi.progress import Progress
 from wemi.search import entries, indexing
 from wemi.search.entries import Entry
 from wemi.sparql.engine import EmbeddedEngine
-from wemi.store.bulk import as_it_is
+from wemi.store.bulk import as_it_is, batch_size_for
 from wemi.store.database import Database
 from wemi.store.reading_ahead import ReadingAhead
 from wemi.store.snapshot import SEARCH, Draft
 
 _ENDEAVOR = str(term("w:Endeavor"))
+_WANTED = facts.TERMS | rules.FOCUS_TERMS
 _ALWAYS_IN_PLACE = 2000
 # Records are long, so fewer of these fit in memory than of the catalogue's triples.
 _TRIPLES_A_BATCH = 100_000
+_TRIPLES_A_RESOURCE = 4
 _MANY_RESOURCES = 20_000
 _AGENTS_A_BATCH = 2000
 # Someone with more works than this ranks no higher in a search.
@@ -59,10 +61,14 @@ class Redescriber:
         self._spool, self._awaits_rules = FactSpool(self._draft.path), False
         self._draft.temporaries.callback(self._spool.close)
 
-    def see(self, graph: str, asserted: ByProperty, catalogue: ByProperty) -> None:
+    def see(self, graph: str, text: str, schema: Schema) -> None:
+        def infer(asserted: ByProperty) -> ByProperty:
+            catalogue = schema.consequences_by_property(asserted, _WANTED)
+            self._awaits_rules = self._awaits_rules or rules.may_apply(catalogue)
+            return catalogue
+
         assert self._spool
-        self._spool.add(graph, asserted, catalogue)
-        self._awaits_rules = self._awaits_rules or rules.may_apply(catalogue)
+        self._spool.add(graph, text, infer)
 
     def work_meanwhile(self, wait: Callable[[], object]) -> None:
         if self._spool and self.is_last_change and not self._awaits_rules:
@@ -73,8 +79,7 @@ class Redescriber:
     def add_to_stream(self, graph: str, pieces: Iterable[str], schema: Schema) -> None:
         self._is_done = False
         for piece in pieces if self._spool else ():
-            asserted = ntriples.split_by_property(piece)
-            self.see(graph, asserted, schema.consequences_by_property(asserted))
+            self.see(graph, piece, schema)
 
     def discard_stream(self) -> None:
         if self._spool:
@@ -117,7 +122,8 @@ class Redescriber:
         draft, works, done = self._draft, Counter[str](), 0
         counts: census.Census = defaultdict(Counter)
         database, is_large = draft.empty_descriptions(), spool.size >= _MANY_RESOURCES
-        filling = draft.filling(database, is_large, as_it_is, _TRIPLES_A_BATCH)
+        batch_size = min(batch_size_for(spool.size * _TRIPLES_A_RESOURCE), _TRIPLES_A_BATCH)
+        filling = draft.filling(database, is_large, as_it_is, batch_size)
         with indexing.writing(draft.path / SEARCH, afresh=True) as index:
             for batch in describing.everything(spool, make_room):
                 for piece in as_triples.in_pieces(batch):
@@ -133,6 +139,7 @@ class Redescriber:
             draft.start_compacting(database, after=filling.finish)
             index.add(_people(spool, works))
         draft.ledger.replace_counts("resource", counts)
+        spool.close()
         draft.finish_compacting()
 
     def _describe_again(self, batch: Batch, database: Database) -> None:

@@ -34,7 +34,7 @@ class AgentReader:
         """Agents by kind. Whoever printed or bound a physical thing did not create its content."""
         found: Credits = defaultdict(list)
         for kind in (CREATOR, CONTRIBUTOR, PUBLISHER, HOLDER):
-            for cell in in_order(facts.get(kind, ())):
+            for cell in in_order(facts[kind]) if kind in facts else ():
                 self._credit(found, cell, kind)
         for cell in in_order(facts.get("publication", ())):
             provision = self._around[cell] if is_node(cell) else {}

@@ -5,6 +5,8 @@ The subject of each triple is in the batch that makes it, so a write replaces th
 
 from collections.abc import Iterable, Iterator
 
+from orjson import dumps
+
 from wemi.bundled_files import prefixes
 from wemi.description import links
 from wemi.description.describing import Batch
@@ -29,15 +31,13 @@ def in_pieces(batch: Batch) -> Iterator[str]:
         if len(lines) > _LINES_A_PIECE:
             yield "".join(lines)
             lines.clear()
-        is_plain = links.is_plain_copy(entity)
         for member in entity.members:
-            description = batch.descriptions[member]
-            texts = [*_columns(description, is_plain), ("record", description.as_json())]
-            lines += [f"{member} <{_NAMESPACE}{p}> {_quoted(o)} .\n" for p, o in texts if o]
-        lines += [
-            f"{s} <{_NAMESPACE}{p}> {o} .\n"
-            for s, p, o in links.of_entity(batch.around, entity, is_plain)
-        ]
+            for name, text in _texts(batch.descriptions[member], entity.is_plain_copy):
+                if text:
+                    # A string in JSON is also one in N-Triples.
+                    lines.append(f"{member} <{_NAMESPACE}{name}> {dumps(text).decode()} .\n")
+        for s, p, o in links.of_entity(batch.around, entity):
+            lines.append(f"{s} <{_NAMESPACE}{p}> {o} .\n")
     for entity, name, agent in batch.credits:
         lines += [f"{entity.node} <{_NAMESPACE}{name}> {o} .\n" for o in {agent.node, agent.key}]
     lines += [f"{node} {CROWDED} {_TRUE} .\n" for node in batch.crowded()]
@@ -52,15 +52,8 @@ def of_clusters(clusters: Iterable[list[str]]) -> str:
     return "".join(lines)
 
 
-def _quoted(text: str) -> str:
-    """Descriptions hold no line ends."""
-    if '"' in text or "\\" in text:
-        text = text.replace("\\", "\\\\").replace('"', '\\"')
-    return f'"{text}"'
-
-
-def _columns(found: Description, is_plain_copy: bool) -> list[tuple[str, str]]:
-    texts = [("address", found.address)]
+def _texts(found: Description, is_plain_copy: bool) -> list[tuple[str, str]]:
+    texts = [("record", found.as_json()), ("address", found.address)]
     if found.holders:
         texts.append(("holder", joined(names_of(found.holders))))
     if found.shelfmarks:

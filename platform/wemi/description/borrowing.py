@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from wemi.description.agents import distinct
 from wemi.description.reading import Reader
-from wemi.description.record import Description, Title, in_language
+from wemi.description.record import Agent, Description, Title, in_language
 from wemi.description.stacks import Entity
 from wemi.description.text import is_node
 from wemi.description.titles import in_order
@@ -61,19 +61,23 @@ def complete(reader: Reader, entities: list[Entity]) -> None:
         entity.own = _pooled(reader, entity)
     from_below: dict[Entity, _Offers] = {}
     for entity in reversed(entities):
-        if entity.below:
+        if all(map(_offers_nothing, entity.below)):
+            from_below[entity] = {}
+        else:
             _guess_languages(entity)
             from_below[entity] = _gather(entity, from_below)
     from_above: dict[Entity, _Offers] = {}
     for entity in entities:
         above = _inherit(entity, from_above)
-        entity.description = _fill(reader, entity, above, from_below.get(entity, {}))
+        entity.description = _fill(reader, entity, above, from_below[entity])
         if entity.below:
             from_above[entity] = _to_hand_down(entity, above)
 
 
 def _pooled(reader: Reader, entity: Entity) -> Description:
     own = reader.own(entity.node)
+    if not entity.is_linked:
+        return own
     for member in entity.members[1:]:
         other = reader.own(member)
         codes = [*other.identifiers, *other.other_identifiers, *other.shelfmarks]
@@ -81,9 +85,17 @@ def _pooled(reader: Reader, entity: Entity) -> Description:
         own = filled_from(own, other)
         own.other_identifiers = [*own.other_identifiers, *codes][: _MOST_BORROWED * 10]
         own.other_titles = [*own.other_titles, *titles][: _MOST_BORROWED * 10]
-    if entity.is_linked:
-        entity.is_translation = any("translationOf" in reader.around[m] for m in entity.members)
+    entity.is_translation = any("translationOf" in reader.around[m] for m in entity.members)
     return own
+
+
+def _offers_nothing(entity: Entity) -> bool:
+    """As with most copies."""
+    own = entity.own
+    is_called = own.titles or own.names
+    return not (
+        entity.below or is_called or own.creators or own.contributors or own.date or own.languages
+    )
 
 
 def _guess_languages(entity: Entity) -> None:
@@ -131,7 +143,11 @@ def _gather(entity: Entity, from_below: dict[Entity, _Offers]) -> _Offers:
 
 def _has(description: Description, name: str) -> bool:
     value = getattr(description, name)
-    return bool(value and (name not in ("creators", "contributors") or value[0].name))
+    return _is_named(value) if value and name in ("creators", "contributors") else bool(value)
+
+
+def _is_named(agents: Sequence[Agent]) -> bool:
+    return bool(agents and agents[0].name)
 
 
 def _offer(lower: Entity, name: str, from_below: dict[Entity, _Offers]) -> Offer | None:
@@ -143,7 +159,10 @@ def _offer(lower: Entity, name: str, from_below: dict[Entity, _Offers]) -> Offer
     if name == "titles" and own.names:
         return Offer((True, 9, 9999), lower.node, own.names)
     offer = from_below[lower].get(name) if lower.below else None
-    return offer and offer._replace(rank=(offer.rank[0], offer.rank[-2] + 1, offer.rank[-1]))
+    if not offer:
+        return None
+    rank, lender, value = offer
+    return Offer((rank[0], rank[-2] + 1, rank[-1]), lender, value)
 
 
 def _earliest(lower: Entity, from_below: dict[Entity, _Offers]) -> Offer | None:
@@ -252,8 +271,12 @@ def _fill(reader: Reader, entity: Entity, above: _Offers, below: _Offers) -> Des
         take("languages", (lower or upper) if is_content else (upper or lower))
     if not own.date:
         upper = above.get("edition date" if entity.is_copy else "date")
-        offers = (below.get("date"), upper) if is_content else (upper, below.get("date"))
-        if offer := min(filter(None, offers), key=lambda o: not o.value.year, default=None):
+        first, second = (below.get("date"), upper) if is_content else (upper, below.get("date"))
+        if (
+            offer := second
+            if not first or (second and second.value.year and not first.value.year)
+            else first
+        ):
             whole.year, whole.date = offer.value.year, offer.value.date
             whole.borrowed["date"] = offer.lender
     if not own.titles:
@@ -261,20 +284,20 @@ def _fill(reader: Reader, entity: Entity, above: _Offers, below: _Offers) -> Des
         whole.titles = whole.titles or own.names
     if len(whole.titles) > 1:
         whole.titles = _own_language_first(whole.titles, whole.languages, entity)
-    if not _has(own, "creators"):
+    if not _is_named(own.creators):
         authors = None if entity.is_copy else above.get("authors")
         take("creators", authors or _nearer(above.get("creators"), below.get("creators")))
-    if _has(whole, "creators"):
+    if _is_named(whole.creators):
         if own.contributors:
             creators = {agent.key for agent in whole.creators}
             whole.contributors = [a for a in own.contributors if a.key not in creators]
-    elif not _has(own, "contributors"):
+    elif not _is_named(own.contributors):
         take("contributors", _nearer(above.get("contributors"), below.get("contributors")))
     elif (upper := above.get("contributors")) and not upper.rank[0]:
         # Records that give no roles put the main name on the work, and the others below it.
         higher = [agent._replace(role=agent.role or "of the work") for agent in upper.value]
         whole.contributors = distinct([*higher, *own.contributors])
-    if above:
+    if not above.keys().isdisjoint(_OF_EDITIONS):
         for name in _OF_EDITIONS:
             if name in above and not getattr(own, name):
                 take(name, above[name])
@@ -290,13 +313,13 @@ def _title(
     reader: Reader, entity: Entity, languages: Sequence[str], above: _Offers, below: _Offers
 ) -> Offer | None:
     upper, lower = above.get("titles"), below.get("titles")
-    if upper and not upper.rank[0] and in_language(upper.value, languages):
+    if entity.is_copy or (upper and not upper.rank[0] and in_language(upper.value, languages)):
         return upper
     if lower and not lower.rank[0] and entity.levels == ["Expression"] and languages:
         stated = above.get("languages")
         if not (stated and _share_a_language(stated.value, languages)):
             return lower
-    if entity.is_copy or (upper and not upper.rank[0]):
+    if upper and not upper.rank[0]:
         return upper
     kin = _title_of_kin(reader, entity)
     return (lower if lower and not lower.rank[0] else None) or kin or upper or lower

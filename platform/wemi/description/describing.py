@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import filterfalse, islice
 
-from wemi.description import borrowing, facts, stacks
+from wemi.description import borrowing, facts, links, stacks
 from wemi.description.credits import credited
 from wemi.description.fact_spool import FactSpool
 from wemi.description.facts import FactSource, Neighbourhood
@@ -35,6 +35,7 @@ class Batch:
         self.reader = Reader(around)
         self.entities = stacks.arranged(around, described)
         borrowing.complete(self.reader, self.entities)
+        links.mark_plain_copies(self.entities)
         self.descriptions: dict[str, Description] = {}
         self.listed: set[Entity] = set()
         for entity in self.entities:
@@ -49,18 +50,20 @@ class Batch:
 
     def crowded(self) -> Iterator[str]:
         """The resources from which a walk may meet more links than a web process should follow."""
-        around, seen = self.around, set()
-        for start in self.nodes:
-            links, group = 0, [start] * (start not in seen)
+        around, seen = self.around, set[str]()
+        for start in filterfalse(seen.__contains__, self.nodes):
+            count, group = 0, [start]
             seen.add(start)
             for node in group:
-                known, others = around[node], set()
-                for aspect in facts.JOINING.intersection(known):
-                    others.update(known[aspect])
-                links += len(others)
-                group += (new := others - seen)
-                seen |= new
-            if links > 2 * MOST_LINKS_IN_PLACE:
+                others = set()
+                for aspect, values in around[node].items():
+                    if aspect in facts.JOINING:
+                        others.update(values)
+                count += len(others)
+                if new := others - seen:
+                    group += new
+                    seen |= new
+            if count > 2 * MOST_LINKS_IN_PLACE:
                 yield from filter(is_node, group)
 
     def release(self) -> None:
@@ -80,7 +83,7 @@ class Batch:
             known = self.around[member]
             if facts.is_listed(known):
                 self.listed.add(entity)
-                found.sources = sorted(filterfalse(is_built_in, set(known.get("source", ()))))
+                found.sources = _users_own(*known.get("source", ()))
                 found.is_orphan = bool(found.levels) and not ("above" in known or "below" in known)
                 if "Work" in found.levels and "titles" in found.borrowed:
                     found.classes = sorted(filter(is_node, set(known.get("class", ()))))[:2]
@@ -88,23 +91,32 @@ class Batch:
             self.descriptions[member] = found
 
 
+@lru_cache(maxsize=1024)
+def _users_own(*sources: str) -> list[str]:
+    return sorted(filterfalse(is_built_in, set(sources)))
+
+
 def _heads(entities: list[Entity]) -> dict[Entity, list[Entity]]:
     """Each work, and the top of each stack that has none, with itself and what is below it."""
     members: defaultdict[Entity, list[Entity]] = defaultdict(list)
     handed_down: dict[Entity, list[Entity]] = {}
     for entity in entities:
-        heads = list({h: None for upper in entity.above for h in handed_down.get(upper, ())})
-        most = (
-            _MOST_WORKS_ABOVE_A_WORK if entity.is_work else _MOST_PAIRS // (len(entity.below) + 1)
-        )
-        is_crowded = bool(entity.below) and len(heads) > max(1, most)
+        if len(entity.above) == 1:
+            heads = handed_down.get(entity.above[0], [])
+        else:
+            heads = list({h: None for upper in entity.above for h in handed_down.get(upper, ())})
+        is_crowded = len(heads) > 1 and bool(entity.below) and len(heads) > _most_heads(entity)
         if entity.is_work or not heads or is_crowded:
-            heads.append(entity)
+            heads = [*heads, entity]
         for head in heads:
             members[head].append(entity)
         if entity.below:
             handed_down[entity] = [entity] if is_crowded else heads
     return dict(members)
+
+
+def _most_heads(entity: Entity) -> int:
+    return _MOST_WORKS_ABOVE_A_WORK if entity.is_work else _MOST_PAIRS // (len(entity.below) + 1)
 
 
 def everything(spool: FactSpool, make_room: Callable[[], object]) -> Iterator[Batch]:

@@ -1,26 +1,33 @@
-"""The facts of a whole catalogue, gathered while its triples stream past and kept on disk."""
+"""The facts of a whole catalogue, gathered while its triples stream past."""
 
 import marshal
 import sqlite3
 import tempfile
-from collections.abc import Collection, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
-from itertools import islice
+from itertools import islice, repeat
 from operator import itemgetter
 from pathlib import Path
 from sys import intern
 
+from wemi import ntriples
+from wemi.bundled_files import term
 from wemi.description import facts
 from wemi.description.facts import Facts
 from wemi.ntriples import TYPE, ByProperty
 
 _NODES_A_LOOKUP = 900
+_ENDEAVOR = str(term("w:Endeavor"))
+# The trip to disk and back is an eighth of the work of describing, so few facts are spared it.
+MOST_BYTES_HELD = 320 << 20
+_BYTES_A_TRIPLE = 150
 
 
 class FactSpool:
     def __init__(self, folder: Path) -> None:
-        # A node counts once for each piece that tells of it.
-        self.size = 0
+        self._held: defaultdict[str, Facts] = defaultdict(dict)
+        self._room, self._rows = MOST_BYTES_HELD, 0
         self._folder = tempfile.TemporaryDirectory(dir=folder)
         self._database = sqlite3.connect(Path(self._folder.name, "facts"), check_same_thread=False)
         with _as_disk_error():
@@ -29,26 +36,43 @@ class FactSpool:
                 "CREATE TABLE facts (node TEXT, is_seed INTEGER, facts BLOB);"
             )
 
+    @property
+    def size(self) -> int:
+        """The nodes. On disk, one counts for each piece that tells of it."""
+        return self._rows + len(self._held)
+
     def close(self) -> None:
+        self._held.clear()
         self._database.close()
         self._folder.cleanup()
 
-    def add(self, graph: str, asserted: ByProperty, catalogue: ByProperty) -> None:
-        """Take a piece of a source, with what it gives the catalogue."""
-        found, source = facts.grouped(catalogue), [intern(graph)]
-        describes = {node for node, known in found.items() if "Endeavor" in known.get("is", ())}
-        for node in describes.union(*(map(itemgetter(0), pairs) for pairs in asserted.values())):
-            found[node]["source"] = source
-        facts.add(found, "class", [(s, intern(o)) for s, o in asserted.get(TYPE, ())])
-        self.size += len(found)
-        rows = [
-            (node, facts.is_described(known), marshal.dumps(known)) for node, known in found.items()
-        ]
+    def add(self, graph: str, text: str, infer: Callable[[ByProperty], ByProperty]) -> None:
+        """Take a piece of a source. `infer` says what its triples give the catalogue."""
+        asserted = ntriples.split_by_property(text)
+        catalogue, held = infer(asserted), self._held
+        facts.grouped(catalogue, held)
+        told_of = {s for s, o in catalogue.get(TYPE, ()) if o == _ENDEAVOR}
+        told_of.update(*(map(itemgetter(0), pairs) for pairs in asserted.values()))
+        facts.add(held, "source", zip(told_of, repeat(intern(graph))))
+        facts.add(held, "class", [(s, intern(o)) for s, o in asserted.get(TYPE, ())])
+        self._room -= len(text) + _BYTES_A_TRIPLE * sum(map(len, asserted.values()))
+        if self._room < 0:
+            self._write_held()
+
+    def _write_held(self) -> None:
+        rows = (
+            (node, facts.is_described(known), marshal.dumps(known))
+            for node, known in self._held.items()
+        )
         with _as_disk_error():
             self._database.executemany("INSERT INTO facts VALUES (?, ?, ?)", rows)
+        self._rows += len(self._held)
+        self._held.clear()
 
     def seeds(self) -> Iterator[str]:
         """The nodes that get a description, once each and in the order of their files."""
+        if not self._rows:
+            return (node for node, known in self._held.items() if facts.is_described(known))
         with _as_disk_error():
             self._database.execute("CREATE INDEX by_node ON facts (node, is_seed)")
         first = self._database.execute(
@@ -58,6 +82,8 @@ class FactSpool:
         return (node for (node,) in first)
 
     def facts_of(self, nodes: Collection[str]) -> dict[str, Facts]:
+        if not self._rows:
+            return {node: known for node in nodes if (known := self._held.get(node))}
         found: dict[str, Facts] = {}
         remaining = iter(nodes)
         while batch := list(islice(remaining, _NODES_A_LOOKUP)):

@@ -5,6 +5,7 @@ The alignments put each model's terms below these, so no model's own term appear
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from itertools import combinations, filterfalse
 from sys import intern
 from typing import Protocol
 
@@ -56,12 +57,17 @@ CLASS_MARKS = {
     **{str(term(f"w:{name}")): intern(name) for name in (*LEVELS, "Endeavor")},
     **{str(term(f"wemi:{name}")): name for name in _MARKERS},
 }
+TERMS = frozenset({*SUBJECT_ASPECTS, *OBJECT_ASPECTS, *CLASS_MARKS})
 EVENTS = ("createdIn", "realisedIn", "producedIn", "publishedIn")
 # Resources that these join are described together.
 JOINING = frozenset(
     "above below same common commonEdition translationOf translation fullestForm otherForm".split()
 )
 _LEADING = FOLLOWED | {"occurredAt", "hasType", "incorporates", "record", "same", *EVENTS}
+_ANY_LEVEL = frozenset(LEVELS)
+_LEVEL_LISTS = {
+    frozenset(some): list(some) for n in range(len(LEVELS) + 1) for some in combinations(LEVELS, n)
+}
 _DEEPEST = 4
 _LONGEST_NOTE = 300
 
@@ -70,8 +76,10 @@ class FactSource(Protocol):
     def facts_of(self, nodes: Collection[str]) -> dict[str, Facts]: ...
 
 
-def grouped(triples: ByProperty) -> defaultdict[str, Facts]:
-    found: defaultdict[str, Facts] = defaultdict(dict)
+def grouped(
+    triples: ByProperty, into: defaultdict[str, Facts] | None = None
+) -> defaultdict[str, Facts]:
+    found: defaultdict[str, Facts] = defaultdict(dict) if into is None else into
     for p, pairs in triples.items():
         if p == TYPE:
             add(found, "is", [(s, CLASS_MARKS[o]) for s, o in pairs if o in CLASS_MARKS])
@@ -94,6 +102,11 @@ def add(found: defaultdict[str, Facts], aspect: str, pairs: Iterable[tuple[str, 
             known[aspect].append(value)
         else:
             known[aspect] = [value]
+
+
+def levels_among(marks: Collection[str]) -> list[str]:
+    """The list is shared, and must not be changed."""
+    return _LEVEL_LISTS[_ANY_LEVEL.intersection(marks)]
 
 
 def is_listed(facts: Facts) -> bool:
@@ -131,9 +144,10 @@ class Neighbourhood(dict[str, Facts]):
         return self[node]
 
     def read(self, nodes: Iterable[str]) -> None:
-        if wanted := {node for node in nodes if node not in self}:
+        if wanted := set(filterfalse(self.__contains__, nodes)):
             found = self._source.facts_of(wanted)
-            self.update({node: found.get(node) or {} for node in wanted})
+            for node in wanted:
+                self[node] = found.get(node) or {}
 
     def joined_to(
         self, seeds: Iterable[str], aspects: Collection[str] = JOINING, most: int | None = None
@@ -161,7 +175,8 @@ class Neighbourhood(dict[str, Facts]):
             for node in nodes:
                 for aspect, values in self[node].items():
                     if aspect in _LEADING or (aspect == "hasPart" and node in events):
-                        following.update([v for v in values if v not in self and is_node(v)])
+                        following.update(values)
                         if aspect in EVENTS:
                             events.update(values)
-            self.read(nodes := following)
+            nodes = [cell for cell in following if is_node(cell) and cell not in self]
+            self.read(nodes)

@@ -5,6 +5,7 @@ under the name of every walk that may take it, and plain editions and copies are
 """
 
 from collections.abc import Iterator
+from operator import attrgetter
 
 from wemi.description.facts import Neighbourhood
 from wemi.description.stacks import Entity
@@ -17,18 +18,29 @@ _DOWN, _SAME, _TRANSLATED, _CLUSTERED = (_WALKS[n:] for n in range(len(_WALKS)))
 
 # A subject, a term's local name, and an object.
 _Link = tuple[str, str, str]
+_is_plain_copy = attrgetter("is_plain_copy")
 
 
-def is_plain_copy(entity: Entity) -> bool:
+def mark_plain_copies(entities: list[Entity]) -> None:
+    """They come top down, and have their descriptions."""
+    titled_editions: set[Entity] = set()
+    for entity in entities:
+        if entity.is_copy:
+            entity.is_plain_copy = titled_editions.issuperset(entity.above) and _adds_nothing(
+                entity
+            )
+        elif entity.levels[:1] == ["Manifestation"] and entity.description.titles:
+            titled_editions.add(entity)
+
+
+def _adds_nothing(entity: Entity) -> bool:
     """Most resources are copies that add nothing to an edition but where they are."""
     own = entity.own
     return (
-        entity.is_copy
+        bool(entity.above)
         and not (entity.below or entity.is_linked)
         and not (own.titles or own.creators or own.contributors or own.publishers)
         and not (own.date or own.languages)
-        and bool(entity.above)
-        and all(u.levels[:1] == ["Manifestation"] and u.description.titles for u in entity.above)
     )
 
 
@@ -37,19 +49,21 @@ def _is_plain_edition(entity: Entity) -> bool:
     return (
         entity.levels == ["Manifestation"]
         and not (entity.is_linked or entity.is_translation)
-        and all(map(is_plain_copy, entity.below))
+        and all(map(_is_plain_copy, entity.below))
     )
 
 
-def of_entity(around: Neighbourhood, entity: Entity, is_plain: bool) -> Iterator[_Link]:
+def of_entity(around: Neighbourhood, entity: Entity) -> Iterator[_Link]:
     for member in entity.members:
-        yield from ((member, "samePerson", o) for o in around[member].get("fullestForm", ()))
-    if is_plain:
+        for fullest in around[member].get("fullestForm", ()):
+            yield member, "samePerson", fullest
+    if entity.is_plain_copy:
         for member, parent, _ in entity.links:
             yield member, "copyOf", parent
         return
     if _is_plain_edition(entity):
-        yield from ((parent, "gives", member) for member, parent, _ in entity.links)
+        for member, parent, _ in entity.links:
+            yield parent, "gives", member
     else:
         yield from _from_above(around, entity)
     if entity.is_linked:
@@ -61,7 +75,8 @@ def of_entity(around: Neighbourhood, entity: Entity, is_plain: bool) -> Iterator
 def _from_above(around: Neighbourhood, entity: Entity) -> Iterator[_Link]:
     for member, parent, upper in entity.links:
         is_translation = entity.is_translation and upper.is_work and not entity.is_copy
-        yield from ((parent, walk, member) for walk in (_TRANSLATED if is_translation else _DOWN))
+        for walk in _TRANSLATED if is_translation else _DOWN:
+            yield parent, walk, member
         if is_translation and "translationOf" not in around[member]:
             yield member, "translates", parent
     for member in entity.members if entity.is_translation else ():
@@ -86,21 +101,16 @@ def _across(around: Neighbourhood, entity: Entity) -> Iterator[_Link]:
 
 
 def _of_holdings(entity: Entity) -> Iterator[_Link]:
-    node, is_edition, is_item = (
-        entity.node,
-        "Manifestation" in entity.levels,
-        "Item" in entity.levels,
-    )
-    editions = [upper.edition.node for upper in entity.above if "Manifestation" in upper.levels]
+    is_edition = "Manifestation" in entity.levels
     for member in entity.members:
         yield member, "gives", member
-        if is_item:
-            yield node, "copyOf", member
+        if "Item" in entity.levels:
+            yield entity.node, "copyOf", member
         if is_edition:
             yield member, "edition", entity.edition.node
-        elif editions:
-            yield member, "inEdition", editions[0]
+        elif upper := next((u for u in entity.above if "Manifestation" in u.levels), None):
+            yield member, "inEdition", upper.edition.node
     if is_edition:
         records = (entity.edition is entity and entity.same_editions) or [entity]
-        copies = sum("Item" in each.levels for one in records for each in (one, *one.below))
-        yield node, "copies", f'"{copies}"^^<{XSD}integer>'
+        copies = sum(["Item" in each.levels for one in records for each in (one, *one.below)])
+        yield entity.node, "copies", f'"{copies}"^^<{XSD}integer>'

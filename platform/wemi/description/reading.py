@@ -13,9 +13,12 @@ from wemi.description.titles import MOST_TITLES, TitleReader, by_preference, in_
 from wemi.languages import language_tags
 from wemi.levels import LEVELS
 
-_NAMING = frozenset({"title", "name", "otherTitle", "subtitle", "givenName", "familyName"})
-_DATING = frozenset({"date", "otherDate", "publication", *EVENTS})
-_MARKING = frozenset({"identifier", "name", "shelfmark", "classification"})
+_NAMES = frozenset({"name", "givenName", "familyName"})
+_NAMING = _NAMES | {"title", "otherTitle", "subtitle"}
+_DATING_OTHERWISE = frozenset({"otherDate", "publication", *EVENTS})
+_DATING = _DATING_OTHERWISE | {"date"}
+_MARKING_OTHERWISE = frozenset({"name", "shelfmark", "classification"})
+_MARKING = _MARKING_OTHERWISE | {"identifier"}
 _LIKE_AN_ISBN = re.compile(r"97[89][\d-]{10}|[\d-]{9,12}[\dX] \(|[\d-]{9,12}X")
 _MOST_VALUES = 100
 _DEEPEST = 3
@@ -32,14 +35,13 @@ class Reader:
         if "record" in facts:
             facts = self._with_records(node, facts)
         marks = facts.get("is", ())
-        found = Description(node, [level for level in LEVELS if level in marks])
-        is_physical = bool(found.levels) and found.levels[0] in LEVELS[2:]
+        found = Description(node, all_facts.levels_among(marks))
         if not _NAMING.isdisjoint(facts):
             self._read_titles(found, facts)
-        elif name_in(node):
-            found.titles = [Title(name_in(node))]
+        elif name := name_in(node):
+            found.titles = [Title(name)]
         if not agents.CREDITING.isdisjoint(facts):
-            self._read_agents(found, facts, is_physical)
+            self._read_agents(found, facts)
         if not _DATING.isdisjoint(facts):
             found.year, found.date = self._date(facts)
         if "language" in facts:
@@ -76,7 +78,7 @@ class Reader:
 
     def _read_titles(self, found: Description, facts: Facts) -> None:
         titles, others = self.titles.titles(facts)
-        names = self.titles.names(facts)[:MOST_TITLES]
+        names = [] if _NAMES.isdisjoint(facts) else self.titles.names(facts)[:MOST_TITLES]
         if not titles and found.levels == ["Item"]:
             found.names, names = names, []
         elif not titles:
@@ -88,7 +90,8 @@ class Reader:
             rest = dict.fromkeys(title.text for title in names + others if title.text not in shown)
             found.other_titles = list(rest)[:MOST_TITLES]
 
-    def _read_agents(self, found: Description, facts: Facts, is_physical: bool) -> None:
+    def _read_agents(self, found: Description, facts: Facts) -> None:
+        is_physical = bool(found.levels) and found.levels[0] in LEVELS[2:]
         credits = self.agents.credits(facts, is_physical)
         found.creators = agents.distinct(credits[agents.CREATOR])
         if contributors := agents.distinct(credits[agents.CONTRIBUTOR]):
@@ -101,6 +104,8 @@ class Reader:
 
     def _date(self, facts: Facts) -> tuple[int | None, str]:
         """The earliest of the best kind that there is."""
+        if _DATING_OTHERWISE.isdisjoint(facts) and _is_one_literal(facts["date"]):
+            return text.dated(text.literal(facts["date"][0])[0])
         main: list[str] = []
         lesser = list(facts.get("otherDate", ()))
         for cell in (*facts.get("date", ()), *facts.get("publication", ())):
@@ -153,6 +158,10 @@ class Reader:
         return sorted(set(main or lesser))[:_MOST_VALUES]
 
     def _read_marks(self, found: Description, facts: Facts) -> None:
+        if _MARKING_OTHERWISE.isdisjoint(facts) and _is_one_literal(facts["identifier"]):
+            code = text.tidy(text.literal(facts["identifier"][0])[0])
+            found.identifiers = [code] if code else []
+            return
         appellations = filter(self.titles.is_identifier, facts.get("name", ()))
         shelfmarks = list(facts.get("shelfmark", ()))
         current: list[str] = []
@@ -194,6 +203,11 @@ class Reader:
                 address = value[1:-1] if is_node(value) else text.literal(value)[0].strip()
                 if re.fullmatch(r"https?://\S+", address, re.I):
                     yield address
+
+
+def _is_one_literal(cells: Sequence[str]) -> bool:
+    """The commonest case, which needs no choice."""
+    return len(cells) == 1 and cells[0][0] == '"'
 
 
 def _is_imprint_of(publisher: Agent, all_named: list[Agent]) -> bool:

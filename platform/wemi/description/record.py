@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
-from itertools import compress
 from operator import attrgetter
 from typing import NamedTuple
 from urllib.parse import quote, unquote
@@ -42,6 +41,8 @@ class Agent(NamedTuple):
 
 @dataclass(slots=True)
 class Description:
+    """Stored records list the fields in this order, so a new one goes at the end."""
+
     node: str
     levels: Sequence[str] = ()
     # The first is the one to show a reader who has no preference.
@@ -98,23 +99,35 @@ class Description:
         return twin
 
     def as_json(self) -> str:
-        values = _stored_values(self)
-        given = dict(zip(compress(_STORED, values), filter(None, values), strict=True))
-        return orjson.dumps(given, tuple).decode()
+        values = list(_stored_values(self))
+        for place in _PARTS:
+            if parts := values[place]:
+                # The library takes several times as long for a named tuple.
+                values[place] = list(map(tuple, parts))
+        return orjson.dumps(values).decode()
 
     @classmethod
     def from_json(cls, node: str, text: str) -> "Description":
         values = orjson.loads(text)
-        for name in values.keys() & _PARTS.keys():
-            values[name] = [_PARTS[name](*part) for part in values[name]]
-        return cls(node, **values)
+        if isinstance(values, dict):
+            # Records from earlier versions name their fields.
+            values = list(_stored_values(cls(node, **values)))
+        for place, kind in _PARTS.items():
+            values[place] = [kind(*part) for part in values[place]]
+        return cls(node, *values)
+
+
+def is_of_a_copy(record: str) -> bool:
+    return record.startswith(('[["Item"]', '{"levels":["Item"]'))
 
 
 _STORED = [each.name for each in fields(Description)][1:]
 _stored_values = attrgetter(*_STORED)
-_PARTS: dict[str, type[Title] | type[Agent]] = {
-    **dict.fromkeys(("titles", "names"), Title),
-    **dict.fromkeys(("creators", "contributors", "publishers", "holders"), Agent),
+_PARTS: dict[int, type[Title] | type[Agent]] = {
+    **dict.fromkeys(map(_STORED.index, ("titles", "names")), Title),
+    **dict.fromkeys(
+        map(_STORED.index, ("creators", "contributors", "publishers", "holders")), Agent
+    ),
 }
 
 

@@ -2,8 +2,9 @@
 
 from collections import defaultdict, deque
 from collections.abc import Collection, Iterable, Iterator
+from operator import attrgetter
 
-from wemi.description.facts import Facts, Neighbourhood
+from wemi.description.facts import Facts, Neighbourhood, levels_among
 from wemi.description.record import Description
 from wemi.description.text import is_node
 from wemi.levels import LEVELS
@@ -25,6 +26,7 @@ class Entity:
         "is_copy",
         "is_gathering",
         "is_linked",
+        "is_plain_copy",
         "is_shared",
         "is_translation",
         "is_work",
@@ -42,7 +44,7 @@ class Entity:
 
     def __init__(self, members: list[str], marks: Collection[str]) -> None:
         self.members, self.node = members, members[0]
-        self.levels = [level for level in LEVELS if level in marks]
+        self.levels = levels_among(marks)
         self.is_work, self.is_copy = "Work" in marks, self.levels == ["Item"]
         self.is_content = self.is_work or "Expression" in marks
         self.above: list[Entity] = []
@@ -60,6 +62,7 @@ class Entity:
         self.is_linked = False
         # An anthology or a bound volume gathers several. What is below one is shared as well.
         self.is_gathering = self.is_shared = self.is_translation = False
+        self.is_plain_copy = False
 
     @property
     def edition(self) -> "Entity":
@@ -87,21 +90,25 @@ def arranged(around: Neighbourhood, nodes: Collection[str]) -> list[Entity]:
         if node not in entity_of and is_node(node):
             entity_of[node] = entity = Entity([node], around[node].get("is", ()))
             entities.append(entity)
-    entities.sort(key=lambda entity: entity.node)
+    entities.sort(key=attrgetter("node"))
     for entity in entities:
-        links = set()
+        links = entity.links
         for member in entity.members:
             known = around[member]
             entity.is_linked = entity.is_linked or not _ACROSS.isdisjoint(known)
             for parent in known.get("above", ()):
-                links.add((member, parent))
-        entity.links = [(member, parent, entity_of[parent]) for member, parent in sorted(links)]
-        entity.above = list({upper: None for _, _, upper in entity.links})
+                links.append((member, parent, entity_of[parent]))
+        if len(links) == 1:
+            entity.above = [links[0][2]]
+        elif links:
+            entity.links = sorted(set(links))
+            entity.above = list({upper: None for _, _, upper in entity.links})
     ordered = _top_down(entities)
     for entity in ordered:
-        _drop_shortcuts(entity)
-        entity.is_gathering = len(entity.above) > 1 and not entity.is_content and _gathers(entity)
-        entity.is_shared = entity.is_gathering
+        if len(entity.above) > 1:
+            _drop_shortcuts(entity)
+            is_many = len(entity.above) > 1 and not entity.is_content
+            entity.is_shared = entity.is_gathering = is_many and _gathers(entity)
         for upper in entity.above:
             entity.is_shared = entity.is_shared or upper.is_shared
             upper.below.append(entity)
@@ -143,6 +150,10 @@ def _top_down(entities: list[Entity]) -> list[Entity]:
     for start in entities:
         if start in is_done:
             continue
+        if all(map(is_done.get, start.above)):
+            is_done[start] = True
+            ordered.append(start)
+            continue
         is_done[start], path = False, [(start, deque(start.above))]
         while path:
             entity, waiting = path[-1]
@@ -158,12 +169,11 @@ def _top_down(entities: list[Entity]) -> list[Entity]:
 
 def _drop_shortcuts(entity: Entity) -> None:
     """A link to a work says nothing new beside one to its version. The nearest comes first."""
-    if len(entity.above) > 1:
-        parents = [up for upper in entity.above for up in upper.above[:_MOST_PARENTS_COMPARED]]
-        higher = {*parents, *(u for up in parents for u in up.above[:_MOST_PARENTS_COMPARED])}
-        entity.above = [upper for upper in entity.above if upper not in higher]
-        entity.links = [link for link in entity.links if link[2] not in higher]
-        entity.above.sort(key=lambda upper: -_depth(upper))
+    parents = [up for upper in entity.above for up in upper.above[:_MOST_PARENTS_COMPARED]]
+    higher = {*parents, *(u for up in parents for u in up.above[:_MOST_PARENTS_COMPARED])}
+    entity.above = [upper for upper in entity.above if upper not in higher]
+    entity.links = [link for link in entity.links if link[2] not in higher]
+    entity.above.sort(key=lambda upper: -_depth(upper))
 
 
 def _depth(entity: Entity) -> int:

@@ -12,9 +12,9 @@ from wemi import ntriples
 from wemi.inference.lost_support import unsupported
 from wemi.inference.schema import Schema
 from wemi.inference.stored_schema import schema_after
-from wemi.ntriples import TYPE, ByProperty, Triple
+from wemi.ntriples import TYPE, Triple
 from wemi.progress import Progress
-from wemi.store.bulk import QUADS_A_BATCH, Filling
+from wemi.store.bulk import Filling, batch_size_for
 from wemi.store.change import Change
 from wemi.store.database import Database
 from wemi.store.incoming_triples import Statements
@@ -27,6 +27,7 @@ SMALL_CHANGE = 10_000
 _SHARE_WORTH_A_REBUILD = 0.1
 _SHARE_WORTH_STREAMING = 0.02
 _TIMES_WORTH_A_REBUILD = 10
+_QUADS_A_BATCH_IN_PLACE = 250_000
 
 # From here on, a process of its own is worth the third of a second that it takes to start.
 LARGE_CATALOGUE = 60_000
@@ -37,8 +38,8 @@ class Observer(Protocol):
 
     def begin(self) -> None: ...
 
-    def see(self, graph: str, asserted: ByProperty, catalogue: ByProperty) -> None:
-        """A piece of what a graph asserts, and that with all that follows from it."""
+    def see(self, graph: str, text: str, schema: Schema) -> None:
+        """A piece of what a graph asserts."""
 
     def work_meanwhile(self, wait: Callable[[], object]) -> None:
         """It has seen all, and the engine is still writing. `wait` waits for that to end."""
@@ -126,12 +127,12 @@ class _Edit:
         self.draft.data.insert(self.schema.hierarchy)
         pieces = chain(((g, text) for g in kept for text in old.texts(g)), _texts(change.added))
         draft, is_large = self.draft, size >= LARGE_CATALOGUE
-        filling = draft.filling(draft.data, is_large, self.schema.with_consequences, QUADS_A_BATCH)
+        expand = self.schema.with_consequences
+        filling = draft.filling(draft.data, is_large, expand, batch_size_for(size))
         observer.begin()
         for graph, text in self._with_progress(pieces):
             filling.add(graph, text)
-            asserted = ntriples.split_by_property(text)
-            observer.see(graph, asserted, self.schema.consequences_by_property(asserted))
+            observer.see(graph, text, self.schema)
 
         def finish() -> dict[str | None, _Counts]:
             filling.finish()
@@ -198,7 +199,7 @@ class _Edit:
 
     def _stream(self, pieces: Iterable[tuple[str, str]]) -> None:
         expand = self.schema.with_consequences
-        with closing(Filling(self.draft.data, expand, QUADS_A_BATCH)) as filling:
+        with closing(Filling(self.draft.data, expand, _QUADS_A_BATCH_IN_PLACE)) as filling:
             for piece in self._with_progress(pieces):
                 filling.add(*piece)
             self.progress("Writing indexes")

@@ -33,6 +33,7 @@ _RULES = {
     "shelfmark": (_own("shelfmarkPart"), None),
     "holding": (_own("holdingOf"), None),
 }
+FOCUS_TERMS = frozenset(value or p for p, value in _RULES.values())
 # A rule reads what these lead to from its focus, in at most so many steps.
 _STEPS = tuple(
     map(_own, ("consolidates", "relation", "looseLink", "entry", "piece", "shelfmarkStart"))

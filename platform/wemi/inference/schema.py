@@ -181,13 +181,19 @@ class Schema:
     def all_consequences(self, triples: Iterable[Triple]) -> set[Triple]:
         return set(chain.from_iterable(map(self.consequences, triples)))
 
-    def consequences_by_property(self, asserted: ByProperty) -> ByProperty:
-        """As `all_consequences`, and several times as quick for many triples."""
+    def consequences_by_property(
+        self, asserted: ByProperty, wanted: frozenset[str] | None = None
+    ) -> ByProperty:
+        """As `all_consequences`, and several times as quick for many triples.
+
+        Properties and classes that are not `wanted` may be left out.
+        """
         found: defaultdict[str, set[tuple[str, str]]] = defaultdict(set)
         members: defaultdict[str, set[str]] = defaultdict(set)
         for p, pairs in asserted.items():
             if p not in self.properties:
-                found[p].update(pairs)
+                if wanted is None or p in wanted:
+                    found[p].update(pairs)
                 continue
             rule = self.rule(p)
             implies_types = TYPE in rule.backward or (p != TYPE and TYPE in rule.forward)
@@ -195,11 +201,14 @@ class Schema:
                 for s, q, o in self.all_consequences((s, p, o) for s, o in pairs):
                     found[q].add((s, o))
                 continue
-            for q in rule.forward:
+            forward, backward = rule.forward, rule.backward
+            if wanted is not None:
+                forward, backward = forward & wanted, backward & wanted
+            for q in forward:
                 found[q].update(pairs)
-            to_turn = pairs if rule.backward or rule.object_classes else ()
+            to_turn = pairs if backward or rule.object_classes else ()
             turned = [(o, s) for s, o in to_turn if is_resource(o)]
-            for q in rule.backward:
+            for q in backward:
                 found[q].update(turned)
             for classes, some in ((rule.subject_classes, pairs), (rule.object_classes, turned)):
                 for c in classes:
@@ -208,7 +217,8 @@ class Schema:
                 self._add_members(members, pairs)
         for c, resources in members.items():
             for q, value in ((TYPE, c), *self.values.get(c, ())):
-                found[q].update(zip(resources, repeat(value)))
+                if wanted is None or (value if q == TYPE else q) in wanted:
+                    found[q].update(zip(resources, repeat(value)))
         return found
 
     def _add_members(

@@ -10,14 +10,13 @@ import pyoxigraph as ox
 from wemi import ntriples
 from wemi.bundled_files import internal_query, term
 from wemi.description import text
-from wemi.description.record import Agent, Description
+from wemi.description.record import Agent, Description, is_of_a_copy
 from wemi.matching.lexicon import Lexicon
 from wemi.ntriples import TYPE
 from wemi.sparql.engine import DESCRIPTIONS, EmbeddedEngine
 from wemi.store.ledger import DECISIONS, MATCHES
 from wemi.store.snapshot import State
 
-_A_COPY = '{"levels":["Item"]'
 _LONGEST_FACT = 2000
 
 Pair = tuple[str, str]
@@ -50,7 +49,7 @@ class Gathered:
         self.said: dict[str, Said] = {}
         records: Any = engine.execute(internal_query("matching/records"), DESCRIPTIONS)
         for node, record in records:
-            if not (json := record.value).startswith(_A_COPY):
+            if not is_of_a_copy(json := record.value):
                 self.said[intern(str(node))] = self._said(Description.from_json("", json))
         self.facts: defaultdict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
         facts: Any = engine.execute(internal_query("matching/facts"))

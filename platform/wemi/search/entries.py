@@ -10,6 +10,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from operator import attrgetter
 from typing import Any
 
@@ -18,7 +19,7 @@ from wemi.description.describing import Batch
 from wemi.description.record import Agent
 from wemi.description.stacks import Entity
 from wemi.languages import language_name
-from wemi.search.words import folded, indexed, indexed_code, whole_titles
+from wemi.search.words import folded, indexed, indexed_code, indexed_title, whole_titles
 
 Entry = dict[str, Any]
 TEXTS = ("title", "lower", "creator", "detail")
@@ -52,7 +53,7 @@ def for_batch(batch: Batch) -> Iterator[Entry]:
             yield pooled | shown | {"kind": "hit", "size": size, "group": len(group)}
     for entity in batch.entities:
         is_titled = entity.own.titles or entity.own.names
-        if entity in heads_of and entity not in batch.heads and is_titled:
+        if is_titled and entity in heads_of and entity not in batch.heads:
             yield said.alone(entity) | {"kind": "resource", "head": heads_of[entity][:_MOST_HEADS]}
     for nodes in batch.clusters:
         yield {"kind": "cluster", "id": nodes[0], "size": len(nodes)}
@@ -81,21 +82,23 @@ class _Said:
 
     def _words(self, entity: Entity) -> tuple[list[str], list[str], list[str]]:
         """Its titles, their whole forms, and its details."""
-        if entity not in self._own:
-            own = entity.own
-            codes = (*own.identifiers, *own.other_identifiers, *own.shelfmarks)
-            details = [" ".join(indexed_code(code)) for code in codes]
-            details += map(self._name, (*own.publishers, *own.holders))
-            texts: list[str] = []
-            wholes: list[str] = []
+        if known := self._own.get(entity):
+            return known
+        own = entity.own
+        texts, wholes, details = self._own[entity] = [], [], []
+        for code in (*own.identifiers, *own.other_identifiers, *own.shelfmarks):
+            details.append(" ".join(indexed_code(code)))
+        for agent in (*own.publishers, *own.holders):
+            details.append(self._name(agent))
+        if own.titles or own.names or own.other_titles:
             for title in (*map(_text, own.titles), *map(_text, own.names), *own.other_titles):
-                texts.append(" ".join(indexed(title)))
-                wholes += whole_titles(title)
+                text, forms = indexed_title(title)
+                texts.append(text)
+                wholes += forms
                 # A search for a title seldom has the subtitle.
                 if " : " in title:
                     wholes += whole_titles(title.partition(" : ")[0])
-            self._own[entity] = texts, wholes, details
-        return self._own[entity]
+        return texts, wholes, details
 
     def _name(self, agent: Agent) -> str:
         if agent.node not in self._names:
@@ -124,20 +127,16 @@ class _Said:
         if not entry["title"]:
             entry["title"] = [" ".join(indexed(title.text)) for title in found.titles]
             entry["whole"] = [whole for title in found.titles for whole in whole_titles(title.text)]
-        lower, wholes, details, levels, classes = (set[str]() for _ in range(5))
-        agents, languages = {*found.creators, *found.contributors}, set(found.languages)
-        around = self._batch.around
-        for member in members:
-            own, words = member.own, self._words(member)
-            lower.update(words[0])
-            wholes.update(words[1])
-            details.update(words[2])
-            levels.update(member.levels)
-            for node in member.members:
-                classes.update(around[node].get("class", ()))
-            if member is head or not member.is_shared:
-                agents.update(own.creators, own.contributors)
-                languages.update(own.languages)
+        around, owners = (
+            self._batch.around,
+            [m.own for m in members if m is head or not m.is_shared],
+        )
+        parts = zip(*map(self._words, members), strict=True)
+        lower, wholes, details = (set(chain.from_iterable(part)) for part in parts)
+        levels = {level for member in members for level in member.levels}
+        classes = {c for m in members for node in m.members for c in around[node].get("class", ())}
+        agents = {a for own in (found, *owners) for a in (*own.creators, *own.contributors)}
+        languages = {tag for own in (found, *owners) for tag in own.languages}
         sources = (self._batch.descriptions[node].sources for node in head.members)
         first = found.titles[0] if found.titles else None
         return entry | {

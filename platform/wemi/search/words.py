@@ -64,8 +64,9 @@ def folded(text: str) -> str:
 def words(text: str, indexing: bool = False) -> list[str]:
     """Unspaced scripts go in as single characters and pairs, and are looked up by pairs."""
     text, found = folded(text), []
-    if len(text) <= _LONGEST_WORD and text.isascii():
-        return text.split()
+    if text.isascii():
+        found = text.split()
+        return found if len(text) <= _LONGEST_WORD else [word[:_LONGEST_WORD] for word in found]
     for number, piece in enumerate(_UNSPACED.split(text)):
         if number % 2 == 0:
             found += [word[:_LONGEST_WORD] for word in piece.split()]
@@ -90,9 +91,19 @@ def _spellings(text: str) -> list[str]:
 
 
 def indexed(text: str) -> list[str]:
-    first, *others = _spellings(text)
-    found = words(first, indexing=True)
-    for spelling in others:
+    return _in_any(_spellings(text))
+
+
+def indexed_title(text: str) -> tuple[str, list[str]]:
+    """Its words, and its `whole_titles`."""
+    spellings = _spellings(text)
+    wholes = whole_titles(text) if "&" in text else list(map(_whole, spellings[:2]))
+    return " ".join(_in_any(spellings)), wholes
+
+
+def _in_any(spellings: list[str]) -> list[str]:
+    found = words(spellings[0], indexing=True)
+    for spelling in spellings[1:]:
         known = set(found)
         found += [word for word in words(spelling, indexing=True) if word not in known]
     return found
@@ -112,8 +123,11 @@ def indexed_code(code: str) -> list[str]:
 
 def whole_titles(text: str) -> list[str]:
     """The forms in which a search may equal a title."""
-    spellings = _spellings(text.replace("&", " and "))
-    return ["".join(folded(spelling).split())[:200] for spelling in spellings[:2]]
+    return list(map(_whole, _spellings(text.replace("&", " and "))[:2]))
+
+
+def _whole(spelling: str) -> str:
+    return folded(spelling).replace(" ", "")[:200]
 
 
 def readings(text: str) -> list[Readings]:

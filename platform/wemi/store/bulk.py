@@ -9,8 +9,6 @@ import pyoxigraph as ox
 from wemi import ntriples
 from wemi.store.database import Database
 
-# The engine would take a million at a time, on each core, at over a kilobyte each.
-QUADS_A_BATCH = 250_000
 _LOADERS = 2
 _USUAL_LINE = 200
 _LONGEST_CUT = 2_000_000
@@ -24,6 +22,12 @@ Expand = Callable[[str | None, str], Iterable[tuple[str | None, str]]]
 
 def as_it_is(graph: str | None, text: str) -> Iterable[tuple[str | None, str]]:
     return [(graph, text)]
+
+
+def batch_size_for(triples: int) -> int:
+    """The engine would take a million at a time, on each core, at over a kilobyte each. It sorts
+    a small batch faster, but each leaves files that must all be open to be merged."""
+    return min(max(triples // 16, 50_000), 250_000)
 
 
 def _cuts(text: str) -> Iterator[str]:

@@ -7,9 +7,11 @@ second batch. It then starts anew, with threads of the usual priority, and merge
 The pieces travel through a file that the process follows, so the writer never has to wait.
 """
 
+import gc
 import os
 import pickle
 import secrets
+import signal
 import struct
 import subprocess
 import sys
@@ -38,7 +40,9 @@ _MEMORY_TUNING = ":".join(
 class FillingApart:
     """As `Filling`. The database is closed until `finish` returns. `expand` is pickled."""
 
-    def __init__(self, database: Database, expand: Expand, batch_size: int) -> None:
+    def __init__(
+        self, database: Database, expand: Expand, batch_size: int, can_wait: bool = False
+    ) -> None:
         self._database = database
         database.engine.flush()
         database.close()
@@ -47,8 +51,12 @@ class FillingApart:
             database.path.with_suffix(f".{secrets.token_hex(8)}").absolute()
         )
         self._pieces = tempfile.TemporaryFile(dir=self._folder.parent)  # noqa: SIM115
-        self._write((self._folder, expand, batch_size))
-        self._process = subprocess.Popen(
+        # The writer can use only one core, so it comes first.
+        self._write((self._folder, expand, batch_size, 11 if can_wait else 5))
+        self._process, self._has_crashed = self._start(), False
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        return subprocess.Popen(
             [*child_process.command(_MODULE), "fill", str(self._pieces.fileno())],
             env={"GLIBC_TUNABLES": _MEMORY_TUNING, **_without_own_tuning()},
             pass_fds=[self._pieces.fileno()],
@@ -65,21 +73,30 @@ class FillingApart:
 
     def add(self, graph: str | None, text: str) -> None:
         if self._process.poll() is not None:
-            self._check()
+            self._has_succeeded()
         self._write((graph, text))
 
     def finish(self) -> None:
         self._write(None)
-        self._check()
+        while not self._has_succeeded():
+            pass
         self._pieces.close()
         self._folder.rename(self._database.path)
         self._database.reopen()
 
-    def _check(self) -> None:
+    def _has_succeeded(self) -> bool:
+        """After the engine's rare crash (see bulk.py) it starts again, as repeats do no harm."""
         assert self._process.stdout
         cause = self._process.stdout.read().decode(errors="replace")
-        if status := self._process.wait():
+        status = self._process.wait()
+        if -status in (signal.SIGSEGV, signal.SIGABRT) and not self._has_crashed:
+            with self._process:
+                for unfinished in self._folder.glob("bulk-*.sst"):
+                    unfinished.unlink()
+            self._process, self._has_crashed = self._start(), True
+        elif status:
             raise OSError(cause or f"the process that builds it ended with status {status}")
+        return not status
 
     def stop(self) -> None:
         self._process.kill()
@@ -122,9 +139,9 @@ def _end_with_the_writer() -> None:
 
 
 def _fill(pieces: _Follower) -> Path:
-    folder, expand, batch_size = pieces.message()
-    # The writer can use only one core, so it comes first.
-    os.nice(5)
+    folder, expand, batch_size, niceness = pieces.message()
+    os.nice(niceness)
+    gc.disable()
     with ThreadPoolExecutor(1) as thread:
         database = thread.submit(_open_with_idle_merging, folder).result()
     # An ordinary write would wait until the merging has caught up.

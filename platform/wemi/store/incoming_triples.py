@@ -3,7 +3,9 @@
 import hashlib
 import os
 import tempfile
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 
 from wemi import ntriples
@@ -74,8 +76,12 @@ class Statements:
 
     def containing(self, needles: Iterable[str]) -> Iterator[Triple]:
         """The triples whose text holds one of the needles; far quicker than splitting them all."""
+        by_namespace = defaultdict(list)
+        for needle in needles:
+            by_namespace[needle.partition("#")[0]].append(needle)
         for text in self.texts():
-            for needle in needles:
+            present = (some for namespace, some in by_namespace.items() if namespace in text)
+            for needle in chain.from_iterable(present):
                 lines, end = [], 0
                 while (found := text.find(needle, end)) >= 0:
                     end = text.index("\n", found) + 1

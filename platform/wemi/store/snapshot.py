@@ -211,7 +211,12 @@ class Draft(State):
         self, database: Database, is_large: bool, expand: Expand, batch_size: int
     ) -> Filling | FillingApart:
         """`is_large` is for a database that nothing will read until it is full."""
-        filling = (FillingApart if is_large else Filling)(database, expand, batch_size)
+        filling: Filling | FillingApart
+        if is_large:
+            # The data takes longest. Descriptions can catch up on the core that the writer leaves.
+            filling = FillingApart(database, expand, batch_size, can_wait=database is not self.data)
+        else:
+            filling = Filling(database, expand, batch_size)
         self.temporaries.callback(filling.close)
         return filling
 
