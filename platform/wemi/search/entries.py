@@ -10,24 +10,32 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from hashlib import blake2b
 from itertools import chain
 from operator import attrgetter
 from typing import Any
 
 from wemi import ntriples
 from wemi.description.describing import Batch
-from wemi.description.record import Agent
+from wemi.description.record import Agent, names_of
 from wemi.description.stacks import Entity
 from wemi.languages import language_name
 from wemi.search.words import folded, indexed, indexed_code, indexed_title, whole_titles
 
 Entry = dict[str, Any]
 TEXTS = ("title", "lower", "creator", "detail")
-_POOLED = (*TEXTS, "whole", "lower_whole", "any_level", "any_type", "language", "source", "agent")
+_POOLED = (*TEXTS, *"whole lower_whole any_level any_type language source agent agent_number".split())
 _NAMES_SHOWN = 4
 _MOST_HEADS = 30
 _text = attrgetter("text")
 _LAST = "\U0010ffff"
+
+
+@lru_cache(maxsize=1 << 16)
+def number_of(name: str) -> int:
+    """It stands for the name in counts, and is exact as a floating-point number too."""
+    return int.from_bytes(blake2b(name.encode(), digest_size=7).digest()) >> 3
 
 
 def for_person(agent: Agent, spellings: Iterable[str], works: int) -> Entry:
@@ -138,6 +146,7 @@ class _Said:
         agents = {a for own in (found, *owners) for a in (*own.creators, *own.contributors)}
         languages = {tag for own in (found, *owners) for tag in own.languages}
         sources = (self._batch.descriptions[node].sources for node in head.members)
+        names = list(dict.fromkeys(names_of(found.creators or found.contributors)))
         first = found.titles[0] if found.titles else None
         return entry | {
             "lower": list(lower.difference(entry["title"])),
@@ -145,7 +154,8 @@ class _Said:
             "detail": list(details),
             "creator": list(set(map(self._name, agents))),
             "byline": found.byline[:_NAMES_SHOWN],
-            "agent": [agent.name for agent in found.creators or found.contributors if agent.name],
+            "agent": names,
+            "agent_number": list(map(number_of, names)),
             "type": list(set(self._classes(head))),
             "any_type": [c[1:-1] for c in classes if c[0] == "<"],
             "any_level": list(levels),

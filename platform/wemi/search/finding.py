@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Protocol
 import tantivy
 from tantivy import FieldType, Occur, Order, Query
 
+from wemi.search.entries import number_of
 from wemi.search.matching import LONGEST_SEARCH, Matcher, Typos, all_of
 from wemi.search.words import whole_titles
 
@@ -22,8 +23,11 @@ FACETS = {"creator": "agent", **{name: name for name in ("language", "level", "t
 _FACETS_OF_HITS = FACETS | {"level": "any_level", "type": "any_type"}
 _WEIGHTS = {"title": 2.0, "lower": 1.2, "creator": 1.0, "detail": 0.8}
 _FACET_VALUES = 12
+# Counts are exact while no segment of the index has more creators among the matches.
+_CREATORS_A_SEGMENT = 2000
 _FACET_LISTS_KEPT = 256
 _MATCHES_A_HIT = 12
+_FEW_TERMS = 50
 _FIRST_MATCHES = 1000
 
 Filters = Mapping[str, str]
@@ -75,7 +79,8 @@ class IndexFinder:
         index.config_reader("manual")
         self._schema, self._searcher = index.schema, index.searcher()
         # An index from before there were descriptions has only titled resources, one by one.
-        self._is_current = '"lower_whole"' in (folder / "meta.json").read_text(encoding="utf-8")
+        fields = (folder / "meta.json").read_text(encoding="utf-8")
+        self._is_current, self._has_numbers = '"lower_whole"' in fields, '"agent_number"' in fields
         earlier = {name: name for name in FACETS if name != "creator"}
         self._of_works = FACETS if self._is_current else earlier
         self._of_hits = _FACETS_OF_HITS if self._is_current else earlier
@@ -108,8 +113,7 @@ class IndexFinder:
 
         def within(heads: list[str], *required: Query) -> defaultdict[str, list[dict[str, Any]]]:
             by_head = defaultdict(list)
-            among = Query.const_score_query(Query.term_set_query(self._schema, "head", heads), 0)
-            query = self._ranked(all_of([among, *required]), text)
+            query = self._ranked(all_of([self._is_any("head", heads), *required]), text)
             for entry in self._stored(self._searcher.search(query, _MATCHES_A_HIT * len(heads))):
                 for head in entry["head"]:
                     by_head[head].append(entry)
@@ -174,8 +178,15 @@ class IndexFinder:
         found: Any = self._searcher.search(self._is("kind", "cluster"), limit, True, "size", offset)
         return Listing(list(map(_hit, self._stored(found))), found.count, {})
 
-    def _is(self, field: str, value: str, score: float = 0) -> Query:
+    def _is(self, field: str, value: str | int, score: float = 0) -> Query:
         return Query.const_score_query(Query.term_query(self._schema, field, value, "basic"), score)
+
+    def _is_any(self, field: str, values: list[str], score: float = 0) -> Query:
+        """The library's own query for a set takes most of a millisecond to build."""
+        if len(values) > _FEW_TERMS:
+            return Query.const_score_query(Query.term_set_query(self._schema, field, values), score)
+        options = [(Occur.Should, self._is(field, value)) for value in values]
+        return Query.const_score_query(Query.boolean_query(options), score)
 
     def _limits(self, filters: Filters, fields: Mapping[str, str]) -> list[Query]:
         return [
@@ -186,23 +197,23 @@ class IndexFinder:
     def _ranked(self, query: Query, text: str) -> Query:
         preferred = [self._is("level", "Work", 1.5)]
         fields = {"whole": 8.0, "lower_whole": 3.0} if self._is_current else {}
-        for field, bonus in fields.items():
-            wholes = Query.term_set_query(self._schema, field, whole_titles(text[:LONGEST_SEARCH]))
-            preferred.append(Query.const_score_query(wholes, bonus))
+        wholes = whole_titles(text[:LONGEST_SEARCH])
+        preferred += [self._is_any(field, wholes, bonus) for field, bonus in fields.items()]
         # Among equal matches, the work with more below it is likelier to be the one meant.
-        for least, most, bonus in ((2, 4, 0.7), (5, None, 1.4)):
-            preferred.append(Query.const_score_query(self._sized(least, most), bonus))
-        return Query.boolean_query([(Occur.Must, query), *((Occur.Should, q) for q in preferred)])
+        if self._is_current:
+            preferred += [self._is("size", size, 0.7) for size in (2, 3, 4)]
+        else:
+            preferred.append(self._sized(2, 4, 0.7))
+        # Optional clauses that stand side by side are read to the end. One alone is skipped through.
+        for bonus in (*preferred, self._sized(5, None, 1.4)):
+            query = Query.boolean_query([(Occur.Must, query), (Occur.Should, bonus)])
+        return query
 
-    def _sized(self, least: int, most: int | None) -> Query:
-        """A plain range reads the size of every entry, and one by the index lists all matches."""
-        schema, is_indexed = self._schema, self._is_current
-        if most and is_indexed:
-            sizes = (Query.term_query(schema, "size", n, "basic") for n in range(least, most + 1))
-            return Query.boolean_query([(Occur.Should, size) for size in sizes])
-        return Query.range_query(
-            schema, "size", FieldType.Unsigned, least, most, use_inverted_index=is_indexed
-        )
+    def _sized(self, least: int, most: int | None, score: float) -> Query:
+        """A plain range reads the size of every entry. One by the index lists its own matches."""
+        kind, is_indexed = FieldType.Unsigned, self._is_current
+        sized = Query.range_query(self._schema, "size", kind, least, most, use_inverted_index=is_indexed)
+        return Query.const_score_query(sized, score)
 
     def _stored(self, found: Any) -> list[dict[str, Any]]:
         # Entries are compressed in blocks, so reading them in their own order unpacks each once.
@@ -213,8 +224,19 @@ class IndexFinder:
 
     def _facets(self, query: Query, fields: Mapping[str, str]) -> _Facets:
         asked = {n: {"terms": {"field": f, "size": _FACET_VALUES}} for n, f in fields.items()}
+        if self._has_numbers:
+            # The library is slow to spell out each segment's many names, so it counts numbers.
+            asked["creator"]["terms"].update(field="agent_number", segment_size=_CREATORS_A_SEGMENT)
         counted = self._searcher.aggregate(query, asked)
-        return {n: [(b["key"], b["doc_count"]) for b in counted[n]["buckets"]] for n in fields}
+        found = {n: [(b["key"], b["doc_count"]) for b in counted[n]["buckets"]] for n in fields}
+        if self._has_numbers:
+            named = [(self._agent_called(int(n)), count) for n, count in found["creator"]]
+            found["creator"] = sorted(named, key=lambda pair: (-pair[1], pair[0]))
+        return found
+
+    def _agent_called(self, number: int) -> str:
+        (entry,) = self._stored(self._searcher.search(self._is("agent_number", number), 1, False))
+        return next(str(name) for name in entry["agent"] if number_of(name) == number)
 
 
 def _only(*fields: str) -> dict[str, float]:

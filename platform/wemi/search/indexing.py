@@ -10,12 +10,12 @@ import tantivy
 
 from wemi.search.entries import TEXTS, Entry
 
-_FACET_FIELDS = ("level", "any_level", "language", "type", "any_type", "source", "agent")
+_FACET_FIELDS = ("level", "any_level", "language", "type", "any_type", "source")
 
 
 def _schema() -> tantivy.Schema:
     builder = tantivy.SchemaBuilder()
-    for name in ("id", "person", "head", "byline"):
+    for name in ("id", "person", "head", "byline", "agent"):
         builder.add_text_field(name, stored=True, tokenizer_name="raw", index_option="basic")
     for name in ("kind", "whole", "lower_whole"):
         builder.add_text_field(name, tokenizer_name="raw", index_option="basic")
@@ -25,6 +25,7 @@ def _schema() -> tantivy.Schema:
         builder.add_text_field(name, fast=True, tokenizer_name="raw", index_option="basic")
     for name in ("size", "year"):
         builder.add_unsigned_field(name, stored=True, indexed=True, fast=True)
+    builder.add_unsigned_field("agent_number", indexed=True, fast=True)
     builder.add_unsigned_field("group", stored=True)
     return builder.build()
 
@@ -49,7 +50,8 @@ def writing(folder: Path, afresh: bool) -> Iterator[IndexWriter]:
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
     try:
-        index = tantivy.Index(_schema(), str(folder))
+        # An earlier version's index keeps its own fields, and passes over an entry's others.
+        index = tantivy.Index(_schema(), str(folder)) if afresh else tantivy.Index.open(str(folder))
         index.config_reader("manual")
         with index.writer(128_000_000 if afresh else 20_000_000, 1) as writer:
             yield IndexWriter(index, writer)
