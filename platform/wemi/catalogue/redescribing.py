@@ -23,7 +23,7 @@ from wemi.sparql.engine import EmbeddedEngine
 from wemi.store.bulk import as_it_is, batch_size_for
 from wemi.store.database import Database
 from wemi.store.reading_ahead import ReadingAhead
-from wemi.store.snapshot import SEARCH, Draft
+from wemi.store.snapshot import DESCRIPTIONS, SEARCH, Draft
 
 _ENDEAVOR = str(term("w:Endeavor"))
 _WANTED = facts.TERMS | rules.FOCUS_TERMS
@@ -90,9 +90,11 @@ class Redescriber:
         """`touched` are the triples that came or went; None means too many to list."""
         if self._is_done:
             return
-        database = self._draft.descriptions if (self._draft.path / SEARCH).exists() else None
-        if database and touched is not None and (batch := self._around(touched, schema)):
-            self._describe_again(batch, database)
+        draft = self._draft
+        is_described = all((draft.path / name).exists() for name in (SEARCH, DESCRIPTIONS))
+        draft.start_flushing(draft.data)
+        if is_described and touched is not None and (batch := self._around(touched, schema)):
+            self._describe_again(batch)
         else:
             self._describe_everything(self._spool or self._read_back(schema), lambda: None)
         self.discard_stream()
@@ -142,7 +144,9 @@ class Redescriber:
         spool.close()
         draft.finish_compacting()
 
-    def _describe_again(self, batch: Batch, database: Database) -> None:
+    def _describe_again(self, batch: Batch) -> None:
+        database = self._draft.descriptions
+        assert database
         nodes = [node for node in batch.nodes if text.is_node(node)]
         before = {triple for node in nodes for triple in database.match(node, None, None)}
         after = set(ntriples.split(as_triples.as_text(batch)))
@@ -157,8 +161,8 @@ class Redescriber:
 
         agents = {o for _, p, o in before ^ after if p in as_triples.CREDITS}.union(nodes)
         works = {agent: count for agent in agents if (count := _count_works(database, agent))}
-        folder = self._draft.path / SEARCH
-        with self._draft.flushing(), indexing.writing(folder, afresh=False) as index:
+        self._draft.start_flushing(database, self._draft.ledger.database)
+        with indexing.writing(self._draft.path / SEARCH, afresh=False) as index:
             index.remove("id", nodes)
             index.remove("person", agents)
             index.add(entries.for_batch(batch))

@@ -1,5 +1,6 @@
 """One Oxigraph store, read and written as N-Triples text. Graph `None` is the default graph."""
 
+import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice
@@ -25,6 +26,9 @@ class Database:
     def close(self) -> None:
         """Release the files. The engine closes when its last reference goes."""
         self.__dict__.pop("engine", None)
+
+    def flush(self) -> None:
+        self.engine.flush()
 
     def reopen(self) -> None:
         self.engine = ox.Store(str(self.path))
@@ -116,7 +120,7 @@ class Database:
             self.drop_graph(_MARK)
 
     def file_count(self) -> int:
-        return sum(1 for _ in self.path.glob("*.sst"))
+        return sum(name.endswith(".sst") for name in os.listdir(self.path))
 
 
 def _graph(graph: str | None) -> ox.NamedNode | ox.BlankNode | ox.DefaultGraph:

@@ -156,9 +156,12 @@ class StoreFolder:
 
     def _publish(self, draft: Path, name: str) -> None:
         # A file with other links is an earlier snapshot's, and was synced with that.
-        new = [path for path in draft.rglob("*") if path.is_dir() or path.stat().st_nlink == 1]
+        new = []
+        for folder, _, names in os.walk(draft):
+            files = (os.path.join(folder, name) for name in names)
+            new += [folder, *(file for file in files if os.stat(file).st_nlink == 1)]
         with ThreadPoolExecutor(_SYNCS_AT_ONCE) as threads:
-            list(threads.map(_sync, [*new, draft]))
+            list(threads.map(_sync, new))
         draft.rename(self._snapshots / name)
         _sync(self._snapshots)
         _replace(self.path / _POINTER, name)
@@ -212,7 +215,7 @@ def _replace(path: Path, text: str) -> None:
     _sync(path.parent)
 
 
-def _sync(path: Path) -> None:
+def _sync(path: Path | str) -> None:
     descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)

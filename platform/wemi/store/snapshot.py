@@ -8,7 +8,7 @@ import weakref
 from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -29,7 +29,6 @@ DESCRIPTIONS = "descriptions"
 
 # Writers close before the engine has merged its small files, so they pile up over many writes.
 _FILES_BEFORE_COMPACTING = 300
-_LOCKS = shutil.ignore_patterns("*.lock", "LOCK", MANIFEST)
 
 
 @dataclass
@@ -154,6 +153,8 @@ class Draft(State):
         self._base_id: str | None = None
         self._databases: list[Database] = []
         self._compacting: Future[None] | None = None
+        self._threads = ThreadPoolExecutor(2)
+        self._flushes: list[Future[None]] = []
 
     def same_as(self) -> str | None:
         return None if self.changed else self._base_id
@@ -169,16 +170,22 @@ class Draft(State):
             # The engine would start an empty database in place of a lost one.
             for name in _database_names(base.path):
                 base.check_has(name)
-            shutil.copytree(base.path, self.path, ignore=_LOCKS, copy_function=_share)
+            _fork(os.fspath(base.path), os.fspath(self.path))
         else:
             self.path.mkdir()
         self._base_id = base.id if base else None
         self.manifest = Manifest.read(base.path) if base else Manifest()
-        names = _database_names(self.path)
-        # Opening them is a large part of a small write, and the engine lets other threads run.
-        with ThreadPoolExecutor(len(names)) as threads:
-            self.data, ledger, *described = threads.map(self._open, names)
-        self.ledger, self.descriptions = Ledger(ledger), next(iter(described), None)
+        # Opening them is a large part of a small write. The engine lets other threads run, and
+        # the descriptions are not needed until the end.
+        data, ledger, *described = (
+            self._threads.submit(self._open, name) for name in _database_names(self.path)
+        )
+        self._opening_descriptions = next(iter(described), None)
+        self.data, self.ledger = data.result(), Ledger(ledger.result())
+
+    @cached_property
+    def descriptions(self) -> Database | None:  # type: ignore[override]
+        return self._opening_descriptions.result() if self._opening_descriptions else None
 
     def _open(self, name: str) -> Database:
         try:
@@ -191,7 +198,8 @@ class Draft(State):
     def swap_in_empty_data(self) -> Database:
         """Start the data afresh, and return the old data for the caller to copy from."""
         self.finish_compacting()
-        self.data.engine.flush()
+        self._finish_flushing()
+        self.data.flush()
         self.data.close()
         old = self.path / "old-data"
         shutil.rmtree(old, ignore_errors=True)
@@ -201,6 +209,7 @@ class Draft(State):
         return self._databases[-1]
 
     def empty_descriptions(self) -> Database:
+        self._finish_flushing()
         if self.descriptions:
             self.descriptions.close()
             shutil.rmtree(self.descriptions.path)
@@ -240,26 +249,25 @@ class Draft(State):
             compacting.result()
 
     def compact(self, database: Database) -> None:
-        database.engine.flush()
+        database.flush()
         database.engine.optimize()
         self.manifest.files_when_compact[database.path.name] = database.file_count()
 
     def _own_databases(self) -> list[Database]:
         return list(filter(None, (self.data, self.ledger.database, self.descriptions)))
 
-    @contextmanager
-    def flushing(self) -> Iterator[None]:
-        """Write what the databases hold in memory, while the work inside this goes on."""
-        with ThreadPoolExecutor(3) as threads:
-            flushes = [threads.submit(each.engine.flush) for each in self._own_databases()]
-            yield
-        for flush in flushes:
-            flush.result()
+    def start_flushing(self, *databases: Database) -> None:
+        """Write what they hold in memory, while the write goes on."""
+        self._flushes += [self._threads.submit(each.flush) for each in databases]
+
+    def _finish_flushing(self) -> None:
+        while self._flushes:
+            self._flushes.pop().result()
 
     def finish(self) -> None:
         self.finish_compacting()
-        with self.flushing():
-            databases = self._own_databases()
+        self.start_flushing(*(databases := self._own_databases()))
+        self._finish_flushing()
         for database in databases:
             compact_count = self.manifest.files_when_compact.get(database.path.name, 0)
             if database.file_count() > compact_count + _FILES_BEFORE_COMPACTING:
@@ -272,6 +280,7 @@ class Draft(State):
 
     def close(self) -> None:
         self.temporaries.close()
+        self._threads.shutdown()
         with suppress(OSError):
             self.finish_compacting()
         while self._databases:
@@ -282,9 +291,23 @@ def _database_names(snapshot: Path) -> tuple[str, ...]:
     return ("data", "ledger", *[DESCRIPTIONS] * (snapshot / DESCRIPTIONS).exists())
 
 
-def _share(source: str, target: str) -> None:
+def _fork(source: str, target: str) -> None:
     """Neither engine writes into an index file that is finished, so snapshots can share those."""
-    if source.endswith(".sst") or Path(source).parent.name == SEARCH:
-        with suppress(OSError):
-            return os.link(source, target)
-    shutil.copyfile(source, target)
+    os.mkdir(target)
+    is_search = os.path.basename(source) == SEARCH
+    for entry in list(os.scandir(source)):
+        twin = os.path.join(target, entry.name)
+        if entry.is_dir():
+            _fork(entry.path, twin)
+        elif entry.name not in ("LOCK", MANIFEST) and not entry.name.endswith(".lock"):
+            is_shared = is_search or entry.name.endswith(".sst")
+            if not (is_shared and _has_linked(entry.path, twin)):
+                shutil.copyfile(entry.path, twin)
+    shutil.copymode(source, target)
+
+
+def _has_linked(source: str, target: str) -> bool:
+    with suppress(OSError):
+        os.link(source, target)
+        return True
+    return False
