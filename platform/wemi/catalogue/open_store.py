@@ -55,10 +55,13 @@ class OpenStore:
         """Changes whenever an answer could."""
         return self._backend.version() if self._backend else self.folder.current_id()
 
-    def view(self) -> View:
-        """The current snapshot, for reads that have to agree with each other."""
+    def view(self, version: str | None = None) -> View:
+        """The current snapshot, for reads that have to agree with each other.
+
+        A caller that has just asked for the `version` can spare it being read again.
+        """
         view = self._view
-        if view is not None and view.id == self.version():
+        if view is not None and view.id == (version or self.version()):
             return view
         if self._backend:
             from wemi.catalogue.external_view import PublishedView

@@ -134,6 +134,12 @@ class View:
             return self.is_small
         return not any(node in self._crowds for node in _nodes_given(query, arguments))
 
+    def run_if_quick(self, query: NamedQuery, arguments: Mapping[str, Any]) -> Result | None:
+        """As `run_named`, by the shortest way. Every `quick` query is one plain SELECT."""
+        if self.is_quick(query, arguments) and self.has_reports:
+            return self._engine.execute(query.bind_without_header(arguments), _dataset_of(query))
+        return None
+
     @cached_property
     def _crowds(self) -> Crowds:
         assert self.snapshot.descriptions

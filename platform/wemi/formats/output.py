@@ -54,6 +54,13 @@ def write_result(result: Result, format: str, sink: Sink) -> None:
         write_graph(result, format, sink)
 
 
+def as_bytes(result: Result, format: str) -> bytes:
+    if isinstance(result, ox.QuerySolutions) and format not in ("spreadsheet", "xml"):
+        return result.serialize(format=TABLE_FORMATS[format]) or b""
+    write_result(result, format, sink := io.BytesIO())
+    return sink.getvalue()
+
+
 def write_graph(statements: Iterable[Any], format: str, sink: Sink) -> None:
     """Write triples, or quads if the format has graphs."""
     if format == "rdfxml":

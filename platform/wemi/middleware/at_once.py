@@ -17,6 +17,8 @@ AT_ONCE = "wemi.at_once"
 BEGUN = "wemi.begun"
 # A dictionary that both tries of a request share.
 NOTES = "wemi.notes"
+# Among the notes: the version of the store that the request found.
+VERSION = "version"
 # Among the notes: what the event loop is to call once it has sent the answer.
 AFTERWARDS = "afterwards"
 

@@ -5,10 +5,11 @@ import secrets
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
-from wemi.middleware.at_once import AT_ONCE, as_at_first
+from wemi.middleware.at_once import AT_ONCE, VERSION, afterwards, as_at_first
 
 CACHE_BYTES = 64 << 20
 _LARGEST_CACHED = 1 << 20
@@ -45,7 +46,7 @@ class Caching:
         if method not in ("GET", "HEAD") or not (version := self._version(environ["PATH_INFO"])):
             return self._app(environ, start_response)
         # Work that an earlier try began may be on the snapshot of that time.
-        version = as_at_first(environ, "version", version)
+        version = as_at_first(environ, VERSION, version)
         parts = "\n".join([self._run, version, *[environ.get(name, "") for name in _REQUEST_PARTS]])
         digest = hashlib.blake2b(parts.encode(errors="replace"), digest_size=16).hexdigest()
         tag = f'"{version.partition(" ")[0]}.{digest}"'
@@ -69,7 +70,7 @@ class Caching:
 
         pieces = self._app(environ, start)
         if AT_ONCE in environ:
-            return self._remembering(pieces, tag, keep)
+            return self._remembering(environ, pieces, tag, keep)
         if not keep:
             return pieces
         try:
@@ -79,10 +80,12 @@ class Caching:
         self._remember(tag, keep, body)
         return [body]
 
-    def _remembering(self, pieces: Iterable[Any], tag: str, headers: _Headers) -> Iterator[Any]:
+    def _remembering(
+        self, environ: WSGIEnvironment, pieces: Iterable[Any], tag: str, headers: _Headers
+    ) -> Iterator[Any]:
         for piece in pieces:
             if headers:
-                self._remember(tag, headers, piece)
+                afterwards(environ, partial(self._remember, tag, headers, piece))
             yield piece
 
     def _recall(self, tag: str) -> tuple[_Headers, bytes] | None:

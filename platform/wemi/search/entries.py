@@ -25,7 +25,10 @@ from wemi.search.words import folded, indexed, indexed_code, indexed_title, whol
 
 Entry = dict[str, Any]
 TEXTS = ("title", "lower", "creator", "detail")
-_POOLED = (*TEXTS, *"whole lower_whole any_level any_type language source agent agent_number".split())
+_POOLED = (
+    *TEXTS,
+    *"whole lower_whole any_level any_type language source agent agent_number".split(),
+)
 _NAMES_SHOWN = 4
 _MOST_HEADS = 30
 _text = attrgetter("text")

@@ -212,7 +212,9 @@ class IndexFinder:
     def _sized(self, least: int, most: int | None, score: float) -> Query:
         """A plain range reads the size of every entry. One by the index lists its own matches."""
         kind, is_indexed = FieldType.Unsigned, self._is_current
-        sized = Query.range_query(self._schema, "size", kind, least, most, use_inverted_index=is_indexed)
+        sized = Query.range_query(
+            self._schema, "size", kind, least, most, use_inverted_index=is_indexed
+        )
         return Query.const_score_query(sized, score)
 
     def _stored(self, found: Any) -> list[dict[str, Any]]:

@@ -144,6 +144,10 @@ class NamedQuery:
         """`keyed` makes the embedded engine sort quickly."""
         return (self._keyed_template if keyed else self._template).bind(self._values(arguments))
 
+    def bind_without_header(self, arguments: Mapping[str, Any]) -> str:
+        """The engine is slow to pass over comments."""
+        return self.bind(arguments)[self._syntax.tokens[0].start :]
+
     def bind_unsorted(self, arguments: Mapping[str, Any]) -> str:
         """For a query that has a `column_order`, to be applied to the answer."""
         return self._unsorted_template.bind(self._values(arguments))

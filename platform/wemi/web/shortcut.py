@@ -7,7 +7,7 @@ answers and all else that is unusual go through Flask as a whole.
 import io
 import os
 from collections.abc import Generator, Iterable, Iterator
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 from wsgiref.types import StartResponse, WSGIEnvironment
@@ -15,10 +15,12 @@ from wsgiref.types import StartResponse, WSGIEnvironment
 from flask import Flask, request
 from werkzeug.exceptions import HTTPException
 
-from wemi.capped.pool import InPlace, Job, Message, Pool, Running
+from wemi.capped.pool import Job, Message, Pool, Running
 from wemi.catalogue import Catalogue, jobs
-from wemi.middleware.at_once import AT_ONCE, NotAtOnceError
+from wemi.formats import output
+from wemi.middleware.at_once import AT_ONCE, NOTES, VERSION, NotAtOnceError
 from wemi.sparql.engine import WHOLE_STORE
+from wemi.sparql.named import NamedQuery
 from wemi.sparql.parameters import RESERVED
 from wemi.web import answers, arguments, compression, negotiation
 
@@ -40,6 +42,7 @@ class _Client(NamedTuple):
     # The jobs, with the arguments that the headers decide.
     query: Job
     named_query: Job
+    table_formats: list[str]
     takes_gzip: bool
 
 
@@ -74,18 +77,25 @@ class Shortcut:
             raise NotAtOnceError
         if path != "/sparql":
             query = self._catalogue.library[path.removeprefix("/queries/")]
-            text, job, details = query.text, client.named_query, _named(query.name, given)
-            is_quick = self._catalogue.view().is_quick(query, given)
+            is_volatile, job, details = (
+                _is_volatile(query),
+                client.named_query,
+                _named(query.name, given),
+            )
+            view = self._catalogue.view(environ[NOTES].get(VERSION))
+            result = view.run_if_quick(query, given)
         elif given.get("query") and given.keys() <= _FOR_SPARQL:
-            text, job, is_quick = given["query"], client.query, False
-            details = {"text": text}
+            is_volatile, job, result = answers.is_volatile(given["query"]), client.query, None
+            details = {"text": given["query"]}
         else:
             raise NotAtOnceError
-        if is_quick:
-            _, facts, data = next(InPlace(self._catalogue).run(job, details, None))
+        if result is not None:
+            format, is_table = client.table_formats[0], True
+            data = output.as_bytes(result, format)
         else:
             _, facts, data = yield from self._in_a_worker(job, details)
-        headers = [*self._headers(kind, facts["format"], facts["table"], answers.is_volatile(text))]
+            format, is_table = facts["format"], facts["table"]
+        headers = [*self._headers(kind, format, is_table, is_volatile)]
         if client.takes_gzip and len(data) >= compression.SMALLEST:
             data = compression.gzipped(data)
             headers.append(("Content-Encoding", "gzip"))
@@ -122,6 +132,7 @@ class Shortcut:
             return _Client(
                 partial(jobs.query, dataset=WHOLE_STORE, base=request.base_url, formats=formats),
                 partial(jobs.named_query, formats=formats, limit=None, offset=0),
+                formats.tables,
                 takes_gzip=bool(request.accept_encodings["gzip"]),
             )
 
@@ -142,6 +153,11 @@ def _environment(kind: _Kind) -> WSGIEnvironment:
     }
     asked = {"QUERY_STRING": urlencode({"format": kind[-1]}), "wsgi.input": io.BytesIO()}
     return {**environ, **asked, "SERVER_NAME": "", "SERVER_PORT": ""}
+
+
+@cache
+def _is_volatile(query: NamedQuery) -> bool:
+    return answers.is_volatile(query.text)
 
 
 def _named(name: str, given: dict[str, str]) -> dict[str, Any]:
