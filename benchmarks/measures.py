@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import count, islice
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 from string import Template
 from urllib.parse import urlencode
 
@@ -111,20 +111,23 @@ def own_sparql(clients: dict[str, Client], dataset: Dataset) -> Iterator[Line]:
     forms = [Template(file.read_text()) for file in sorted((QUERIES / "mix").glob("*.rq"))]
     texts = [
         form.substitute(n=turn * 7919 % dataset.works, year=1500 + turn % 527) + f"# {turn}"
-        for turn in range(1, 20_000)
+        for turn in range(1, 30_100)
         for form in forms
     ]
     for text in texts[:60]:
         ours, *theirs = (rows(client.get(client.path_of(text))[1]) for client in clients.values())
         if not ours or any(answer != ours for answer in theirs):
             raise RuntimeError(f"The engines disagree on {text}")
-    rates = {}
+    paths = {e: [client.path_of(text) for text in texts[60:]] for e, client in clients.items()}
     for engine, client in clients.items():
-        paths = [client.path_of(text) for text in texts[60:]]
         # The first run starts wemi's query workers, and fills every engine's buffers.
-        throughput(client.server, paths[:30_000], seconds=6)
-        rates[engine] = throughput(client.server, paths[30_000:])
-    yield "own SPARQL, 8 clients, a second", rates
+        throughput(client.server, paths[engine][:30_000], seconds=6)
+    rates = defaultdict(list)
+    for start in range(30_000, 90_000, 12_000):
+        for engine, client in clients.items():
+            some = paths[engine][start : start + 12_000]
+            rates[engine].append(throughput(client.server, some, seconds=2))
+    yield "own SPARQL, 8 clients, a second", {engine: mean(r) for engine, r in rates.items()}
 
 
 def pages(client: Client, dataset: Dataset) -> Iterator[Line]:

@@ -42,7 +42,8 @@ class _Worker:
                 env=child_process.environment(replace(settings, token=None)),
                 pass_fds=[theirs.fileno()],
                 stdin=subprocess.DEVNULL,
-                start_new_session=True,
+                # Out of reach of Ctrl-C, but in this session, where priorities are compared.
+                process_group=0,
             )
         channel.send(self.peer, make_context, niceness)
         self.idle_since = 0.0

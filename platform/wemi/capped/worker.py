@@ -106,6 +106,10 @@ def main() -> None:
     signal.signal(signal.SIGALRM, signal.SIG_DFL)
     gc.freeze()
     os.nice(niceness)
+    if niceness and sys.platform == "linux":
+        # A new job then lets the web process finish its turn, and each keeps its caches warm.
+        with suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
     threading.stack_size(_STACK_BYTES)
     threading.Thread(target=_serve_until_gone, args=(peer, settings, context), daemon=True).start()
     threading.stack_size(0)

@@ -20,11 +20,13 @@ from gunicorn.workers.gthread import ThreadWorker
 
 from wemi.middleware.at_once import AFTERWARDS, AT_ONCE, BEGUN, NOTES, Begun
 from wemi.server import known_requests
+from wemi.server.connection_counts import ConnectionCounts
 from wemi.server.known_requests import KnownRequests, Request
 
 # After this a thread takes over, which also notices a client that hangs up.
 _LONGEST_WAIT_SECONDS = 0.1
 _TICK_SECONDS = 0.01
+_GIVING_WAY_SECONDS = 0.0002
 
 
 class _Try:
@@ -44,6 +46,9 @@ class _Try:
 
 
 class LoopWorker(ThreadWorker):  # type: ignore[misc]
+    # gunicorn imports this class before it forks.
+    _counts = ConnectionCounts()
+
     def load_wsgi(self) -> None:
         super().load_wsgi()
         self._known = KnownRequests()
@@ -67,6 +72,12 @@ class LoopWorker(ThreadWorker):  # type: ignore[misc]
         if (now := time.monotonic()) > self._notified + _TICK_SECONDS:
             self._notified = now
             super().notify()
+
+    def accept(self, listener: socket.socket) -> None:
+        if self._counts.should_leave_to_another(self.nr_conns):
+            time.sleep(_GIVING_WAY_SECONDS)
+        else:
+            super().accept(listener)
 
     def enqueue_req(self, conn: Any) -> None:
         """A new connection waits for its first request in the loop, as it will for later ones."""
@@ -142,6 +153,7 @@ class LoopWorker(ThreadWorker):  # type: ignore[misc]
             self._go_on(self._queued.popleft())
 
     def wait_for_and_dispatch_events(self, timeout: float) -> None:
+        self._counts.report(self.age, self.nr_conns)
         is_waiting = self._waiting or self._queued
         super().wait_for_and_dispatch_events(_TICK_SECONDS if is_waiting else timeout)
         overdue = time.perf_counter() - _LONGEST_WAIT_SECONDS
