@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support.rdf import EX, PREFIXES
+from wemi import Catalogue
 from wemi.search.matching import Matcher, Typos
 from wemi.store.snapshot import SEARCH
 
@@ -165,3 +166,42 @@ def test_a_cluster_is_one_hit_under_the_title_that_was_sought(client, load):
     answer = client.get("/search?q=tale&format=json").json
     assert (answer["total"], len(answer["results"][0]["matches"])) == (1, 1)
     assert answer.keys() >= {"query", "total", "more", "cut_off", "results", "facets"}
+
+
+def test_creators_are_counted_exactly_across_writes(catalogue, load):
+    """Rook is behind 130 others in each write's part of the index, and first in all of it."""
+    for part in "abc":
+        names = ["Rook", *[f"{part} {n}" for n in range(130)] * 2]
+        works = (f":{part}{n} a w:Work ; dct:title 'Tale' ; dct:creator '{name}' ." for n, name in enumerate(names))  # fmt: skip
+        load("".join(works), f"{part}.ttl")
+    finder = catalogue.view().finder
+    for listing in (finder.search("tale", {}, 5), finder.works("title", {}, 5, 0)):
+        first, *others = listing.facets["creator"]
+        assert (first, [count for _, count in others]) == (("Rook", 3), [2] * 11)
+    assert finder.search("tale", {"creator": "Rook"}, 5).total == 3
+
+
+def test_an_index_without_creators_numbers_is_read_and_written(store, write, monkeypatch):
+    builder = tantivy.SchemaBuilder
+
+    class Earlier:
+        def __init__(self):
+            self.builder = builder()
+            self.build = self.builder.build
+
+        def add_text_field(self, name, **options):
+            earlier = {"stored": False, "fast": True} if name == "agent" else {}
+            self.builder.add_text_field(name, **options | earlier)
+
+        def add_unsigned_field(self, name, **options):
+            if name != "agent_number":
+                self.builder.add_unsigned_field(name, **options)
+
+    with Catalogue(store.with_name("earlier")) as catalogue:
+        with monkeypatch.context() as patch:
+            patch.setattr(tantivy, "SchemaBuilder", Earlier)
+            catalogue.load(write(":a a w:Work ; dct:title 'Tale' ; dct:creator 'Rook' ."))
+        catalogue.load(write(":b a w:Work ; dct:title 'Tale' ; dct:creator 'Rook' .", "more.ttl"))
+        finder = catalogue.view().finder
+        assert not finder._has_numbers
+        assert finder.search("tale", {}, 5).facets["creator"] == [("Rook", 2)]

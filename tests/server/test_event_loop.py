@@ -46,6 +46,13 @@ REQUESTS = [
     ("GET", f"/queries/items-of-work?work={EX}work&limit=1", "", ""),
     ("GET", "/queries/items-of-work?work=no+IRI", "", ""),
     ("GET", "/queries/items-of-work?work=", "", ""),
+    ("GET", f"/queries/items-of-work?work=<{EX}work>", "", ""),
+    ("GET", "/queries/items-of-work?work=_:b1", "", ""),
+    ("GET", f"/queries/items-of-work?resource={EX}work", "", ""),
+    ("GET", f"/queries/items-of-work?work={EX}work&format=spreadsheet", "", ""),
+    ("GET", f"/queries/items-of-work?work={EX}work&format=xml", "", ""),
+    ("GET", f"/queries/items-of-work?work={EX}work", "Accept: text/turtle\r\n", ""),
+    ("GET", f"/queries/items-of-work?work={EX}work>)}}}}%23", "", ""),
     ("GET", "/queries/none?a=1", "", ""),
     ("GET", "/queries/orphans?format=csv", "", ""),
     ("POST", "/queries/items-of-work?format=csv", FORM, f"work={EX}work"),
@@ -94,6 +101,21 @@ def test_the_loop_does_answer(server):
         for target in ("/sparql?query=ASK{} %23", f"/queries/items-of-work?work={EX}"):
             ways = ["Server" in session.get(f"{server.url}{target}{n}").headers for n in range(30)]
             assert ways[0] and not all(ways)
+
+
+def test_every_answer_to_many_clients_is_logged(server):
+    def ask(client):
+        with requests.Session() as session:
+            for n in range(50):
+                assert session.post(f"{server.url}/sparql", {"query": f"ASK {{}} #{client} {n}"}).ok
+
+    def logged():
+        return server.log.read_text().count("POST /sparql 200")
+
+    before = logged()
+    with ThreadPoolExecutor(5) as clients:
+        list(clients.map(ask, range(5)))
+    servers.wait_until(lambda: logged() == before + 250)
 
 
 def test_a_query_from_the_loop_is_stopped_and_runs_once(server):

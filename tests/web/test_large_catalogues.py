@@ -10,6 +10,8 @@ from support.rdf import EX, PREFIXES
 from wemi import Catalogue
 from wemi.catalogue import view
 from wemi.description import crowds, describing
+from wemi.formats import output
+from wemi.sparql.guard import mentions_service
 
 HAMLET = "https://demo.wemi.example/hamlet/work"
 HTML = {"Accept": "text/html"}
@@ -47,7 +49,10 @@ def test_a_page_is_the_same_wherever_it_is_made(demo, client_for, monkeypatch):
 def test_a_query_is_quick_only_among_few_links(catalogue, load, monkeypatch, most_listed):
     def quick_for(*works):
         query = catalogue.library["copies-of-work"]
-        return [work for work in works if catalogue.view().is_quick(query, {"work": EX + work})]
+        view, given = catalogue.view(), {work: {"work": EX + work} for work in works}
+        quick = [work for work in works if view.is_quick(query, given[work])]
+        assert quick == [w for w in works if view.run_if_quick(query, given[w]) is not None]
+        return quick
 
     monkeypatch.setattr(view, "SMALL_CATALOGUE", 0)
     monkeypatch.setattr(crowds, "_LOOK_UPS_BEFORE_LISTING", 1)
@@ -80,3 +85,14 @@ def test_a_slow_page_or_quick_query_is_stopped(crowded, path):
     assert (response.status_code, response.text) == (503, "Stopped at the time limit of 0.02 s.\n")
     assert requests.get(f"{crowded.url}/queries/items-of-work", {"work": EX + "poem"}).ok
     assert requests.get(f"{crowded.url}/healthz").ok
+
+
+def test_each_quick_query_gives_its_usual_answer_by_the_short_way(demo):
+    view, quick = demo.view(), [query for query in demo.library if "quick" in query.header]
+    assert quick
+    for query in quick:
+        given = query.table("examples")
+        usual = output.as_bytes(view.run_named(query, given), "tsv")
+        assert output.as_bytes(view.run_if_quick(query, given), "tsv") == usual
+        assert usual.count(b"\n") > 1 and not mentions_service(query.text)
+        assert not {"until-stable", "shortest-chain"} & query.header.keys()

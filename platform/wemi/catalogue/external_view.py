@@ -1,6 +1,6 @@
 """A view of a catalogue that another SPARQL store holds."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import cached_property
 from itertools import chain
@@ -50,7 +50,7 @@ class PublishedView(View):
         """Another store may be slow, whatever its size."""
         return False
 
-    def is_quick(self, query: NamedQuery, arguments: Mapping[str, Any]) -> bool:
+    def _is_quick_for(self, query: NamedQuery, nodes: Iterable[str]) -> bool:
         return False
 
     @cached_property

@@ -53,8 +53,9 @@ def query(
     formats: Formats,
     limit: int | None = None,
     offset: int = 0,
+    version: str | None = None,
 ) -> None:
-    view = store.view()
+    view = store.view(version)
     _answer(view, reply, lambda: paging.page(view.run(text, dataset, base), limit, offset), formats)
 
 
@@ -109,7 +110,8 @@ def _write_first_that_fits(reply: Reply, formats: list[str], write: Callable[[st
     kinds = (
         "JSON, XML, CSV or TSV" if reply.facts["table"] else "Turtle, N-Triples, JSON-LD or RDF/XML"
     )
-    refusal = FormatError(f"The Accept header allows no format for this answer. Ask for {kinds}.")
+    # Only text is kept. An exception would keep the result in a cycle, for any thread to free.
+    refusal = f"The Accept header allows no format for this answer. Ask for {kinds}."
     for format in formats:
         reply.facts["format"] = format
         try:
@@ -118,8 +120,8 @@ def _write_first_that_fits(reply: Reply, formats: list[str], write: Callable[[st
             if reply.started:
                 raise
             reply.start_again()
-            refusal = error
-    raise refusal
+            refusal = str(error)
+    raise FormatError(refusal)
 
 
 def given_graph(

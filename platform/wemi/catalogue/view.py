@@ -1,6 +1,7 @@
 """The read side: one unchanging state of the catalogue, reached through SPARQL alone."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
 from functools import cache, cached_property, lru_cache, partial
 from itertools import islice
 from typing import Any
@@ -128,17 +129,26 @@ class View:
 
     def is_quick(self, query: NamedQuery, arguments: Mapping[str, Any]) -> bool:
         """A `quick` query stays among the resources that are joined to those it is given."""
+        return self._is_quick_for(query, _nodes_given(query, arguments))
+
+    def _is_quick_for(self, query: NamedQuery, nodes: Iterable[str]) -> bool:
         if "quick" not in query.header or not self.library.ships(query):
             return False
         if self.is_small or self.snapshot.descriptions is None:
             return self.is_small
-        return not any(node in self._crowds for node in _nodes_given(query, arguments))
+        return not any(map(self._crowds.__contains__, nodes))
 
-    def run_if_quick(self, query: NamedQuery, arguments: Mapping[str, Any]) -> Result | None:
-        """As `run_named`, by the shortest way. Every `quick` query is one plain SELECT."""
-        if self.is_quick(query, arguments) and self.has_reports:
-            return self._engine.execute(query.bind_without_header(arguments), _dataset_of(query))
-        return None
+    def run_if_quick(self, query: NamedQuery, arguments: Mapping[str, str]) -> Result | None:
+        """As `run_named`, and by a shorter way for one IRI. A `quick` query is one plain SELECT."""
+        if "quick" in query.header and len(arguments) == 1 and self.has_reports:
+            ((name, value),) = arguments.items()
+            # The engine refuses a blank node's label, and an IRI in brackets.
+            with suppress(ValueError):
+                iri = ox.NamedNode(value)
+                if not self._is_quick_for(query, [str(iri)]):
+                    return None
+                return self._engine.execute(query.bind_iri(name, iri), _dataset_of(query))
+        return self.run_named(query, arguments) if self.is_quick(query, arguments) else None
 
     @cached_property
     def _crowds(self) -> Crowds:
@@ -189,7 +199,7 @@ class View:
 
     def _described_on_the_spot(self, query: NamedQuery, arguments: Mapping[str, Any]) -> ox.Store:
         if query.parameters:
-            return self._lookup.graph_around(_nodes_given(query, arguments))
+            return self._lookup.graph_around(list(_nodes_given(query, arguments)))
         common = term("w:commonWork")
         rows = self.rows("any-link", predicate=common)
         links = ((str(row["subject"]), str(common), ntriples.spell(row["object"])) for row in rows)
@@ -234,8 +244,8 @@ def _titled(index: Callable[[], IndexFinder], words: str) -> Collection[Any]:
     return dict.fromkeys(map(ntriples.node, index().all_titled(words)))
 
 
-def _nodes_given(query: NamedQuery, arguments: Mapping[str, Any]) -> list[str]:
+def _nodes_given(query: NamedQuery, arguments: Mapping[str, Any]) -> Iterator[str]:
     given = (
         query.terms(name, value) for name, value in arguments.items() if value and value != [""]
     )
-    return [str(node) for nodes in given for node in nodes]
+    return (str(node) for nodes in given for node in nodes)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import chain, islice
 from typing import NamedTuple, Protocol
 
@@ -244,7 +245,9 @@ def _count(data: Database, graph: str | None) -> _Counts:
 
 def _count_all(data: Database, graphs: Iterable[str]) -> dict[str | None, _Counts]:
     """The catalogue's come under None. Only the engine knows which triples came twice."""
-    return {graph: _count(data, graph) for graph in (None, *graphs)}
+    names = (None, *graphs)
+    with ThreadPoolExecutor(2) as threads:
+        return dict(zip(names, threads.map(partial(_count, data), names), strict=True))
 
 
 def _note_in_ledger(draft: Draft, counts: dict[str, _Counts]) -> None:

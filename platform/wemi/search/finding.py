@@ -204,7 +204,7 @@ class IndexFinder:
             preferred += [self._is("size", size, 0.7) for size in (2, 3, 4)]
         else:
             preferred.append(self._sized(2, 4, 0.7))
-        # Optional clauses that stand side by side are read to the end. One alone is skipped through.
+        # Optional clauses side by side are read to the end, but one alone is skipped through.
         for bonus in (*preferred, self._sized(5, None, 1.4)):
             query = Query.boolean_query([(Occur.Must, query), (Occur.Should, bonus)])
         return query

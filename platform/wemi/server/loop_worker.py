@@ -9,7 +9,7 @@ import selectors
 import socket
 import time
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from email.utils import formatdate
 from functools import lru_cache, partial
@@ -26,6 +26,7 @@ from wemi.server.known_requests import KnownRequests, Request
 # After this a thread takes over, which also notices a client that hangs up.
 _LONGEST_WAIT_SECONDS = 0.1
 _TICK_SECONDS = 0.01
+_MOST_PUT_OFF = 32
 _GIVING_WAY_SECONDS = 0.0002
 
 
@@ -44,6 +45,10 @@ class _Try:
         lines += "Connection: close\r\n" * self.is_last
         self.head = f"HTTP/1.1 {status}\r\nDate: {_date(int(time.time()))}\r\n{lines}\r\n"
 
+    def let_go(self) -> None:
+        """The pieces lead back here, and may hold a result that only this thread can free."""
+        self.pieces = iter(())
+
 
 class LoopWorker(ThreadWorker):  # type: ignore[misc]
     # gunicorn imports this class before it forks.
@@ -57,6 +62,7 @@ class LoopWorker(ThreadWorker):  # type: ignore[misc]
         # The tries whose work the loop is waiting for, and those that wait for it to end.
         self._waiting: list[_Try] = []
         self._queued: deque[_Try] = deque()
+        self._afterwards: list[Callable[[], None]] = []
         self._handed_over: dict[socket.socket, _Try] = {}
         self._app: WSGIApplication = self.wsgi
         self.wsgi: WSGIApplication = self._in_a_thread
@@ -166,8 +172,14 @@ class LoopWorker(ThreadWorker):  # type: ignore[misc]
         # The work that it waits for may have turned out to be long.
         if self._queued and self._queued[0].since < time.perf_counter() - _TICK_SECONDS:
             self._go_on(self._queued.popleft())
+        # Logging many in a row takes far less time than one after each answer.
+        if len(self._afterwards) >= _MOST_PUT_OFF or not self._queued:
+            work, self._afterwards = self._afterwards, []
+            for each in work:
+                each()
 
     def _hand_over(self, tried: _Try) -> None:
+        tried.let_go()
         self._handed_over[tried.conn.sock] = tried
         self._to_a_thread(tried.conn, tried.request.data)
 
@@ -182,8 +194,8 @@ class LoopWorker(ThreadWorker):  # type: ignore[misc]
             rest = answer[conn.sock.send(answer) :]
         except OSError:
             rest = answer
-        for work in tried.notes.pop(AFTERWARDS, ()):
-            work()
+        self._afterwards += tried.notes.pop(AFTERWARDS, ())
+        tried.let_go()
         if rest or tried.is_last:
             self._stop_watching(conn)
         if rest:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import yaml
-from pyoxigraph import BlankNode
+from pyoxigraph import BlankNode, NamedNode
 
 from wemi.bundled_files import INTERNAL_QUERIES, QUERIES
 from wemi.errors import InputError, NotFoundError, QueryError, WemiError
@@ -19,10 +19,13 @@ from wemi.sparql.lexer import Syntax
 from wemi.sparql.parameters import RESERVED, Parameter
 from wemi.store.ledger import DESCRIPTIONS_GRAPH
 
+_MARK = NamedNode("urn:wemi:built-in:argument")
+
 
 class NamedQuery:
     def __init__(self, path: Path, group: str) -> None:
         self.path, self.name, self.group = path, path.stem, group
+        self._around_iri: dict[str, list[str]] = {}
 
     @cached_property
     def text(self) -> str:
@@ -144,9 +147,12 @@ class NamedQuery:
         """`keyed` makes the embedded engine sort quickly."""
         return (self._keyed_template if keyed else self._template).bind(self._values(arguments))
 
-    def bind_without_header(self, arguments: Mapping[str, Any]) -> str:
-        """The engine is slow to pass over comments."""
-        return self.bind(arguments)[self._syntax.tokens[0].start :]
+    def bind_iri(self, name: str, iri: NamedNode) -> str:
+        """As `bind` with just this argument, and quicker for both Python and the engine."""
+        if name not in self._around_iri:
+            without_header = self.bind({name: _MARK})[self._syntax.tokens[0].start :]
+            self._around_iri[name] = without_header.split(str(_MARK))
+        return str(iri).join(self._around_iri[name])
 
     def bind_unsorted(self, arguments: Mapping[str, Any]) -> str:
         """For a query that has a `column_order`, to be applied to the answer."""
@@ -188,7 +194,8 @@ class Library:
         return name in self._queries
 
     def ships(self, query: NamedQuery) -> bool:
-        return query.name in self.shipped and self.shipped[query.name].path == query.path
+        shipped = self.shipped.get(query.name)
+        return shipped is query or (shipped is not None and shipped.path == query.path)
 
     def __getitem__(self, name: str) -> NamedQuery:
         if name not in self._queries:

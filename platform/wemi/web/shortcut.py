@@ -64,37 +64,27 @@ class Shortcut:
         return self._answer(environ, start_response)
 
     def _answer(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterator[Any]:
-        path, body = environ["PATH_INFO"], environ[AT_ONCE]
-        given = _parameters(environ["QUERY_STRING"].encode())
-        if environ["REQUEST_METHOD"] == "POST":
-            is_direct = _DIRECT in environ.get("CONTENT_TYPE", "").lower().partition(";")[0]
-            more = {"query": body.decode("utf-8-sig")} if is_direct else _parameters(body)
-            if not given.keys().isdisjoint(more):
-                raise NotAtOnceError
-            given |= more
+        given = _all_parameters(environ)
         kind = (*map(environ.get, _HEADERS), given.pop("format", ""))
         if not (client := self._client(kind)):
             raise NotAtOnceError
-        if path != "/sparql":
+        path, version, result = environ["PATH_INFO"], environ[NOTES].get(VERSION), None
+        if path != "/sparql" and _NOT_PLAIN.isdisjoint(given):
             query = self._catalogue.library[path.removeprefix("/queries/")]
-            is_volatile, job, details = (
-                _is_volatile(query),
-                client.named_query,
-                _named(query.name, given),
-            )
-            view = self._catalogue.view(environ[NOTES].get(VERSION))
-            result = view.run_if_quick(query, given)
-        elif given.get("query") and given.keys() <= _FOR_SPARQL:
-            is_volatile, job, result = answers.is_volatile(given["query"]), client.query, None
-            details = {"text": given["query"]}
+            job, is_volatile = client.named_query, _is_volatile(query)
+            details: dict[str, Any] = {"name": query.name, "arguments": given}
+            result = self._catalogue.view(version).run_if_quick(query, given)
+        elif path == "/sparql" and given.get("query") and given.keys() <= _FOR_SPARQL:
+            job, is_volatile = client.query, answers.is_volatile(given["query"])
+            details = {"text": given["query"], "version": version}
         else:
             raise NotAtOnceError
-        if result is not None:
-            format, is_table = client.table_formats[0], True
-            data = output.as_bytes(result, format)
-        else:
+        if result is None:
             _, facts, data = yield from self._in_a_worker(job, details)
             format, is_table = facts["format"], facts["table"]
+        else:
+            format, is_table = client.table_formats[0], True
+            data = output.as_bytes(result, format)
         headers = [*self._headers(kind, format, is_table, is_volatile)]
         if client.takes_gzip and len(data) >= compression.SMALLEST:
             data = compression.gzipped(data)
@@ -160,10 +150,15 @@ def _is_volatile(query: NamedQuery) -> bool:
     return answers.is_volatile(query.text)
 
 
-def _named(name: str, given: dict[str, str]) -> dict[str, Any]:
-    if not _NOT_PLAIN.isdisjoint(given):
+def _all_parameters(environ: WSGIEnvironment) -> dict[str, str]:
+    given, body = _parameters(environ["QUERY_STRING"].encode()), environ[AT_ONCE]
+    if environ["REQUEST_METHOD"] != "POST":
+        return given
+    is_direct = _DIRECT in environ.get("CONTENT_TYPE", "").lower().partition(";")[0]
+    more = {"query": body.decode("utf-8-sig")} if is_direct else _parameters(body)
+    if not given.keys().isdisjoint(more):
         raise NotAtOnceError
-    return {"name": name, "arguments": given}
+    return given | more
 
 
 def _parameters(encoded: bytes) -> dict[str, str]:
