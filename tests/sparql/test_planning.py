@@ -186,6 +186,9 @@ NOT_PLAIN_COUNTS = [
     "SELECT (COUNT(*) AS ?n) (SUM(1) AS ?m) { ?s a w:Work }",
     "SELECT (COUNT(*) AS ?n) FROM <urn:wemi:source:default> { ?s ?p ?o }",
     "SELECT DISTINCT * { ?s a w:Work }",
+    "SELECT (COUNT(*) AS ?n) { ?s a w:Work } GROUP BY (STRUUID())",
+    "SELECT (COUNT(*) AS ?n) { { SELECT DISTINCT ?c (BNODE() AS ?new) { ?s a ?c } } }",
+    "SELECT (COUNT(*) AS ?n) { ?s a w:Work FILTER(RAND() < 2) }",
     "SELECT ?c { ?s a ?c FILTER(?c = w:Work) }",
 ]
 

@@ -50,8 +50,7 @@ def writing(folder: Path, afresh: bool) -> Iterator[IndexWriter]:
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
     try:
-        # An earlier version's index keeps its own fields, and passes over an entry's others.
-        index = tantivy.Index(_schema(), str(folder)) if afresh else tantivy.Index.open(str(folder))
+        index = tantivy.Index(_schema(), str(folder))
         index.config_reader("manual")
         with index.writer(128_000_000 if afresh else 20_000_000, 1) as writer:
             yield IndexWriter(index, writer)

@@ -27,6 +27,8 @@ _TOKEN = re.compile(
 OPENERS = {"{", "(", "[", "<<", "{|"}
 CLOSERS = {"}", ")", "]", ">>", "|}"}
 AGGREGATING = {*"GROUP HAVING COUNT SUM MIN MAX AVG SAMPLE GROUP_CONCAT".split()}
+# These give another value each time, so how often they run must not change.
+VOLATILE = {"RAND", "UUID", "STRUUID", "BNODE"}
 # After these words a bracket opens a list of terms, not an expression.
 _BEFORE_LISTS = {"A", "VALUES", "TRUE", "FALSE"}
 

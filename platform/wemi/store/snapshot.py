@@ -205,8 +205,8 @@ class Draft(State):
         shutil.rmtree(old, ignore_errors=True)
         self.data.path.rename(old)
         self.data = self._open("data")
-        self._databases.append(Database(old))
-        return self._databases[-1]
+        self._databases.append(database := Database(old))
+        return database
 
     def empty_descriptions(self) -> Database:
         self._finish_flushing()

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from wemi import ntriples
 from wemi.ntriples import TYPE
 from wemi.sparql.engine import NODE_FUNCTION
-from wemi.sparql.lexer import AGGREGATING
+from wemi.sparql.lexer import AGGREGATING, VOLATILE
 from wemi.sparql.planning.choices import Constant
 from wemi.sparql.planning.patterns import Group, Triple, Values
 from wemi.sparql.planning.statistics import Totals
@@ -39,7 +39,7 @@ class Counts:
         hidden = triple.certain - {key}
         if any(each.mentioned & hidden for each in (*listed, *where.filters)):
             return None
-        if outside & {"EXISTS", "VALUES", *AGGREGATING} - {"COUNT", "GROUP", "HAVING"}:
+        if outside & {"EXISTS", "VALUES", *AGGREGATING, *VOLATILE} - {"COUNT", "GROUP", "HAVING"}:
             return None
         # Within one class, each resource has one row.
         is_one_class = self._name(triple.path.text) == TYPE and (

@@ -5,7 +5,7 @@ rdflib's parser takes longer than most queries do, and the engine does not show 
 
 from collections.abc import Iterator, Sequence
 
-from wemi.sparql.lexer import AGGREGATING
+from wemi.sparql.lexer import AGGREGATING, VOLATILE
 from wemi.sparql.planning.choices import SAMPLE, Choices
 from wemi.sparql.planning.counts import Counts
 from wemi.sparql.planning.patterns import (
@@ -29,8 +29,6 @@ from wemi.sparql.planning.patterns import (
 from wemi.sparql.planning.terms import OWN_VARIABLE, Cursor
 
 _MOST_PARTS = 60
-# These give another value each time, so how often they run must not change.
-_VOLATILE = {"RAND", "UUID", "STRUUID", "BNODE"}
 _AFTER_TRIPLES = {*". } ] { FILTER OPTIONAL MINUS BIND VALUES GRAPH".split()}
 _Parts = list[Joined | Barrier]
 
@@ -91,7 +89,7 @@ class Parser:
         is_whole = {"ORDER", "LIMIT", "OFFSET", "VALUES"}.isdisjoint(
             [words[n] for n in (*range(first, start), *range(after, end))]
         )
-        if opener is not None and not _VOLATILE.isdisjoint([words[n] for n in outside]):
+        if opener is not None and not VOLATILE.isdisjoint([words[n] for n in outside]):
             raise UnplannedError("a subquery of it makes new or random values")
         return Select(
             head,
@@ -279,7 +277,7 @@ class Parser:
             if cursor.word == "{":
                 pieces += [cursor.since(first), self._group()]
                 first = cursor.index
-            elif cursor.word in _VOLATILE or cursor.word == "<<":
+            elif cursor.word in VOLATILE or cursor.word == "<<":
                 raise cursor.unexpected()
             else:
                 cursor.index += 1
