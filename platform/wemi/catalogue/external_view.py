@@ -11,6 +11,7 @@ import pyoxigraph as ox
 from wemi import ntriples
 from wemi.catalogue.source_report import SourceReport
 from wemi.catalogue.view import View
+from wemi.description.lookup import Lookup
 from wemi.errors import BackendError, NotFoundError, QueryError, RefusedError
 from wemi.search.finding import Filters, Finder, Hit, IndexFinder, Listing
 from wemi.sparql import guard, paging
@@ -72,6 +73,10 @@ class PublishedView(View):
     @property
     def manifest(self) -> Manifest:
         return self._facts[0]
+
+    @cached_property
+    def _lookup(self) -> Lookup:
+        return Lookup(self._engine, self.manifest.properties if self._publication else {})
 
     def sources(self) -> list[Source]:
         return self._facts[1]

@@ -2,7 +2,9 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from itertools import islice
+from pathlib import Path
 
 from wemi import ntriples
 from wemi.bundled_files import term
@@ -92,6 +94,7 @@ class Redescriber:
             return
         draft = self._draft
         is_described = all((draft.path / name).exists() for name in (SEARCH, DESCRIPTIONS))
+        draft.finish_indexing()
         draft.start_flushing(draft.data)
         if is_described and touched is not None and (batch := self._around(touched, schema)):
             self._describe_again(batch)
@@ -102,7 +105,9 @@ class Redescriber:
     def _around(self, touched: list[Triple], schema: Schema) -> Batch | None:
         """None where starting afresh is quicker: a look-up costs many times a streamed fact."""
         stored = StoredFacts(
-            EmbeddedEngine(self._draft), lambda p: _ENDEAVOR in schema.rule(p).object_classes
+            EmbeddedEngine(self._draft),
+            self._draft.manifest.properties,
+            lambda p: _ENDEAVOR in schema.rule(p).object_classes,
         )
         most = max(_ALWAYS_IN_PLACE, self._draft.manifest.asserted // 50)
         stale = stored.affected_by(touched, most)
@@ -159,15 +164,21 @@ class Redescriber:
             counts[name].subtract(found)
         self._draft.ledger.add_to_counts("resource", counts)
 
-        agents = {o for _, p, o in before ^ after if p in as_triples.CREDITS}.union(nodes)
+        # An agent whose name may read differently has brought its works into the batch.
+        agents = {o for _, p, o in after if p in as_triples.CREDITS and o in batch.nodes}
+        agents.update(o for _, p, o in before ^ after if p in as_triples.CREDITS)
         works = {agent: count for agent in agents if (count := _count_works(database, agent))}
+        new = [*entries.for_batch(batch), *_people(batch.source, works)]
+        self._draft.start_indexing(partial(_replace, self._draft.path / SEARCH, nodes, agents, new))
         self._draft.start_flushing(database, self._draft.ledger.database)
-        with indexing.writing(self._draft.path / SEARCH, afresh=False) as index:
-            index.remove("id", nodes)
-            index.remove("person", agents)
-            index.add(entries.for_batch(batch))
-            index.add(_people(batch.source, works))
         batch.release()
+
+
+def _replace(folder: Path, nodes: list[str], agents: set[str], new: list[Entry]) -> None:
+    with indexing.writing(folder, afresh=False) as index:
+        index.remove("id", nodes)
+        index.remove("person", agents)
+        index.add(new)
 
 
 def _count_works(database: Database, agent: str) -> int:

@@ -103,7 +103,7 @@ class View:
 
     @cached_property
     def _lookup(self) -> Lookup:
-        return Lookup(self._engine)
+        return Lookup(self._engine, self.manifest.properties)
 
     @property
     def has_reports(self) -> bool:

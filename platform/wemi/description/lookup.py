@@ -1,6 +1,6 @@
 """Descriptions for readers: the stored ones, or else worked out on the spot."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 
 import pyoxigraph as ox
 
@@ -19,8 +19,8 @@ _MOST_ON_THE_SPOT = 50_000
 
 
 class Lookup:
-    def __init__(self, engine: Engine) -> None:
-        self._engine, self._facts = engine, StoredFacts(engine)
+    def __init__(self, engine: Engine, sizes: Mapping[str, int]) -> None:
+        self._engine, self._facts = engine, StoredFacts(engine, sizes)
         # Every page needs those of the same properties and classes.
         self._labels: dict[str, Description] = {}
 

@@ -1,6 +1,6 @@
 """The facts about a few nodes, asked of a store in SPARQL."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
 from itertools import islice
 from typing import Any
@@ -12,11 +12,11 @@ from wemi.bundled_files import internal_query
 from wemi.description import facts
 from wemi.description.facts import Facts
 from wemi.description.text import is_node
-from wemi.ntriples import TYPE, Triple
+from wemi.ntriples import TYPE, Term, Triple
 from wemi.sparql.binding import Template
 from wemi.sparql.engine import WHOLE_STORE, Dataset, Engine
 
-_NODES_A_QUERY = 500
+_NODES_A_QUERY, _PAIRS_A_QUERY = 500, 2000
 # A change to a node can show in those that lead to it in one of these ways.
 _DEPENDING = facts.FOLLOWED | {"occurredAt", "hasType", "incorporates", "hasPart", "same"}
 _KEYWORD = next(p for p, aspect in facts.SUBJECT_ASPECTS.items() if aspect == "keyword")
@@ -24,23 +24,28 @@ _KEYWORD = next(p for p, aspect in facts.SUBJECT_ASPECTS.items() if aspect == "k
 
 @cache
 def _template(name: str) -> Template:
-    return Template(internal_query(f"description/{name}"), ["_node"], sort=False)
+    return Template(internal_query(f"description/{name}"), ["_node", "_link"], sort=False)
 
 
-def answers(engine: Engine, name: str, nodes: Iterable[str], dataset: Dataset) -> Iterator[Any]:
+def answers(
+    engine: Engine, name: str, nodes: Iterable[str], dataset: Dataset, links: Sequence[Term] = ()
+) -> Iterator[Any]:
     """The solutions of an internal query, for a batch of the nodes at a time."""
+    size = min(_NODES_A_QUERY, _PAIRS_A_QUERY // (len(links) or 1))
     by_kind: tuple[list[Any], list[Any]] = ([], [])
     for node in nodes:
         by_kind[is_node(node)].append(ntriples.term(node))
     for terms in map(iter, by_kind):
-        while batch := list(islice(terms, _NODES_A_QUERY)):
-            text = _template(name).bind({"_node": list(map(engine.spelled, batch))})
+        while batch := list(islice(terms, size)):
+            text = _template(name).bind({"_node": list(map(engine.spelled, batch)), "_link": links})
             yield engine.execute(text, dataset)
 
 
-def rows(engine: Engine, name: str, nodes: Iterable[str]) -> Iterator[list[str]]:
+def rows(
+    engine: Engine, name: str, nodes: Iterable[str], links: Sequence[Term] = ()
+) -> Iterator[list[str]]:
     """Those solutions from the catalogue, with terms as text."""
-    for found in answers(engine, name, nodes, WHOLE_STORE):
+    for found in answers(engine, name, nodes, WHOLE_STORE, links):
         table = found.serialize(format=ox.QueryResultsFormat.TSV).decode()
         yield from (line.split("\t") for line in table.split("\n")[1:-1])
 
@@ -52,14 +57,25 @@ def _in_full(bare: str) -> str:
 
 
 class StoredFacts:
-    """`makes_endeavor` tells whether a property puts its objects in the stack. Only with it do
-    the facts include sources and classes, which a page does not need."""
+    """`sizes` are the catalogue's triples by property, or empty where those are not known.
 
-    def __init__(self, engine: Engine, makes_endeavor: Callable[[str], bool] | None = None) -> None:
+    `makes_endeavor` tells whether a property puts its objects in the stack. Only with it do the
+    facts include sources and classes, which a page does not need.
+    """
+
+    def __init__(
+        self,
+        engine: Engine,
+        sizes: Mapping[str, int],
+        makes_endeavor: Callable[[str], bool] | None = None,
+    ) -> None:
         self._engine, self._makes_endeavor = engine, makes_endeavor
+        # Each costs a look-up for each node, and a catalogue uses few of them.
+        in_use = [p for p in facts.OBJECT_ASPECTS if sizes.get(p)]
+        self._links = list(map(ntriples.node, in_use or facts.OBJECT_ASPECTS))
 
     def facts_of(self, nodes: Collection[str]) -> dict[str, Facts]:
-        answer = rows(self._engine, "facts", nodes)
+        answer = rows(self._engine, "facts", nodes, self._links)
         triples = ((s, p, o if o[0] in '<_"' else _in_full(o)) for s, p, o in answer)
         found = facts.grouped(ntriples.by_property(triples))
         if self._makes_endeavor:

@@ -98,6 +98,12 @@ class Database:
         self.engine.extend(quad for _, quad in new)
         return [triple for triple, _ in new]
 
+    def fill(self, triples: Iterable[Triple], graph: str) -> list[Triple]:
+        """As `insert`, for a graph that is known to be empty."""
+        new = list(_paired(triples, graph))
+        self.engine.extend(quad for _, quad in new)
+        return [triple for triple, _ in new]
+
     def delete(self, triples: Iterable[Triple], graph: str | None = None) -> list[Triple]:
         """Remove the triples and return those that were there."""
         old = [(t, quad) for t, quad in _paired(triples, graph) if quad in self.engine]

@@ -154,6 +154,7 @@ class Draft(State):
         self._databases: list[Database] = []
         self._compacting: Future[None] | None = None
         self._threads = ThreadPoolExecutor(2)
+        self._indexing: Future[None] | None = None
         self._flushes: list[Future[None]] = []
 
     def same_as(self) -> str | None:
@@ -209,6 +210,7 @@ class Draft(State):
         return database
 
     def empty_descriptions(self) -> Database:
+        self.finish_indexing()
         self._finish_flushing()
         if self.descriptions:
             self.descriptions.close()
@@ -264,6 +266,16 @@ class Draft(State):
         while self._flushes:
             self._flushes.pop().result()
 
+    def start_indexing(self, work: Callable[[], None]) -> None:
+        """A small change to the search index mostly waits for the disk."""
+        self.finish_indexing()
+        self._indexing = self._threads.submit(work)
+
+    def finish_indexing(self) -> None:
+        indexing, self._indexing = self._indexing, None
+        if indexing:
+            indexing.result()
+
     def finish(self) -> None:
         self.finish_compacting()
         self.start_flushing(*(databases := self._own_databases()))
@@ -272,6 +284,8 @@ class Draft(State):
             compact_count = self.manifest.files_when_compact.get(database.path.name, 0)
             if database.file_count() > compact_count + _FILES_BEFORE_COMPACTING:
                 self.compact(database)
+        self._close_databases()
+        self.finish_indexing()
         self.close()
         shutil.rmtree(self.path / "old-data", ignore_errors=True)
         for log in self.path.glob("*/LOG*"):
@@ -283,6 +297,9 @@ class Draft(State):
         self._threads.shutdown()
         with suppress(OSError):
             self.finish_compacting()
+        self._close_databases()
+
+    def _close_databases(self) -> None:
         while self._databases:
             self._databases.pop().close()
 

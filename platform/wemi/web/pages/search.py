@@ -5,6 +5,7 @@ from functools import partial
 from flask import Blueprint, Response, abort, jsonify, make_response, render_template, request
 
 from wemi import ntriples
+from wemi.bundled_files import term
 from wemi.search.finding import Hit
 from wemi.web import arguments, negotiation
 from wemi.web.pages import examples, facets, hits
@@ -16,6 +17,7 @@ _HITS_A_PAGE = 15
 _MATCHES_SHOWN = 4
 _PEOPLE_SHOWN = 5
 _SUGGESTIONS = 8
+_SAME_PERSON = str(term("wemi:samePerson"))
 
 
 @blueprint.get("/search")
@@ -64,7 +66,8 @@ def results() -> Response:
 def _people(text: str) -> list[Hit]:
     """Forms of one name count once."""
     found = view().finder.people(text, 4 * _PEOPLE_SHOWN)
-    first_of = view().standing_for([hit.node for hit in found]) if view().has_reports else {}
+    has_forms = view().has_reports and view().manifest.properties[_SAME_PERSON]
+    first_of = view().standing_for([hit.node for hit in found]) if has_forms else {}
     people: dict[str, Hit] = {}
     for hit in found:
         node = first_of.get(hit.node, hit.node)
