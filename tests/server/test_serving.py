@@ -95,3 +95,13 @@ def test_a_slow_reader_gets_whole_cached_answers(store):
             for _ in range(30):
                 assert stream.readline() == b"HTTP/1.1 200 OK\r\n"
                 assert stream.read(int(parse_headers(stream)["Content-Length"])) == whole
+
+
+def test_old_snapshots_go_once_a_write_is_answered(store):
+    with servers.wemi(store, "--keep-snapshots", 2) as server:
+        for n in range(5):
+            assert server.update(f"INSERT DATA {{ <a:s> <a:p> {n} }}").ok
+        kept = {path.name[:8] for path in (store / "snapshots").iterdir()}
+        # The web process may still hold the first.
+        assert kept - {"00000001"} == {"00000005", "00000006"}
+        servers.wait_until(lambda: not (store / "trash").exists())

@@ -235,4 +235,6 @@ class InPlace:
         self, job: Job, arguments: dict[str, Any], client: socket.socket | None
     ) -> Generator[Message, None, None]:
         job(self._context, reply := Reply(), **arguments)
+        for work in reply.afterwards:
+            work()
         yield True, reply.facts, bytes(reply.unsent)

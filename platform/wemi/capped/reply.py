@@ -1,5 +1,6 @@
 """What a job is given to answer with."""
 
+from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
@@ -13,6 +14,8 @@ class Reply:
         self.unsent = bytearray()
         # Once part of the answer has gone, it cannot be taken back.
         self.started = False
+        # Work that the client need not wait for. A worker may be stopped before it is done.
+        self.afterwards: list[Callable[[], None]] = []
 
     def write(self, data: bytes) -> None:
         self.unsent += data

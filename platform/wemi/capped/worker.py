@@ -85,6 +85,8 @@ def _serve(peer: socket.socket, settings: Settings, context: object) -> None:
                 # The allocator seldom gives memory back, so a worker that has grown is replaced.
                 reply.facts["spent"] = _memory()[1] > 512 << 20
             reply.send("end")
+            for work in reply.afterwards:
+                work()
 
 
 def _serve_until_gone(peer: socket.socket, settings: Settings, context: object) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import AbstractContextManager, closing
 from pathlib import Path
 from secrets import token_hex
 from typing import Any, NamedTuple
@@ -145,8 +145,14 @@ def get_graph(
         )
 
 
+def _tidying_afterwards(store: OpenStore, reply: Reply) -> AbstractContextManager[None]:
+    reply.afterwards.append(store.folder.empty_trash)
+    return store.folder.leaving_trash()
+
+
 def update(store: OpenStore, reply: Reply, text: str, using: Dataset, base: str | None) -> None:
-    reply.facts["report"] = updating.update(store, text, using, base, reply.bounded)
+    with _tidying_afterwards(store, reply):
+        reply.facts["report"] = updating.update(store, text, using, base, reply.bounded)
 
 
 def put_graph(
@@ -179,7 +185,7 @@ def put_graph(
             statements.extend(part.statements)
         tables_left = (each for each in reader.passed_over if each.reason == A_TABLE)
         reply.facts["notes"] = [*reading_notes(reader), *left_out(tables_left, 0, None)]
-        with store.writing("upload") as writer:
+        with _tidying_afterwards(store, reply), store.writing("upload") as writer:
             given.check(writer.draft, graph)
             reply.facts["created"] = updating.put_graph(writer, graph, statements, replace)
 

@@ -33,6 +33,7 @@ class StoreFolder:
         self.path, self.keep = path, keep
         self._snapshots = path / "snapshots"
         self._pointer = os.fspath(path / _POINTER)
+        self._is_trash_left = False
         self._check()
 
     def _check(self) -> None:
@@ -119,7 +120,21 @@ class StoreFolder:
                 draft.close()
                 shutil.rmtree(draft.path, ignore_errors=True)
             for old in self._committed()[self.keep :]:
-                self._remove_unless_held(old)
+                self._discard_unless_held(old)
+            if not self._is_trash_left:
+                self.empty_trash()
+
+    @contextmanager
+    def leaving_trash(self) -> Iterator[None]:
+        """Old snapshots then stay on disk until `empty_trash`, or the next write."""
+        self._is_trash_left = True
+        try:
+            yield
+        finally:
+            self._is_trash_left = False
+
+    def empty_trash(self) -> None:
+        shutil.rmtree(self.path / "trash", ignore_errors=True)
 
     def copy_in(self, snapshot: Snapshot, leave_out: list[str]) -> None:
         """Make this new store a full copy of the snapshot, sharing no file with it."""
@@ -173,7 +188,7 @@ class StoreFolder:
 
     def _remove_leftovers(self, current: Snapshot | None) -> None:
         """Remove what a killed writer left: a snapshot that it never pointed to, or half of one."""
-        shutil.rmtree(self.path / "trash", ignore_errors=True)
+        self.empty_trash()
         newest = current.manifest.number if current else 0
         later = [path for path in self._snapshots.glob("*-*") if _number(path.name) > newest]
         if any(_number(path.name) > newest + 1 for path in later):
@@ -184,10 +199,11 @@ class StoreFolder:
         for path in later:
             shutil.rmtree(path)
 
-    def _remove_unless_held(self, snapshot: Path) -> None:
+    def _discard_unless_held(self, snapshot: Path) -> None:
         with suppress(OSError), (snapshot / MANIFEST).open("rb") as lease:
             fcntl.flock(lease, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            shutil.rmtree(snapshot.rename(self.path / "trash"))
+            (self.path / "trash").mkdir(exist_ok=True)
+            snapshot.rename(self.path / "trash" / snapshot.name)
 
 
 @contextmanager
