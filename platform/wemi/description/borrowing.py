@@ -271,12 +271,8 @@ def _fill(reader: Reader, entity: Entity, above: _Offers, below: _Offers) -> Des
         take("languages", (lower or upper) if is_content else (upper or lower))
     if not own.date:
         upper = above.get("edition date" if entity.is_copy else "date")
-        first, second = (below.get("date"), upper) if is_content else (upper, below.get("date"))
-        if (
-            offer := second
-            if not first or (second and second.value.year and not first.value.year)
-            else first
-        ):
+        lower = below.get("date")
+        if offer := _with_a_year(lower, upper) if is_content else _with_a_year(upper, lower):
             whole.year, whole.date = offer.value.year, offer.value.date
             whole.borrowed["date"] = offer.lender
     if not own.titles:
@@ -302,6 +298,11 @@ def _fill(reader: Reader, entity: Entity, above: _Offers, below: _Offers) -> Des
             if name in above and not getattr(own, name):
                 take(name, above[name])
     return whole
+
+
+def _with_a_year(first: Offer | None, second: Offer | None) -> Offer | None:
+    """The first date, unless only the second has a year."""
+    return second if not first or (second and second.value.year and not first.value.year) else first
 
 
 def _nearer(upper: Offer | None, lower: Offer | None) -> Offer | None:

@@ -19,7 +19,7 @@ from wemi.ntriples import TYPE, ByProperty
 
 _NODES_A_LOOKUP = 900
 _ENDEAVOR = str(term("w:Endeavor"))
-# The trip to disk and back is an eighth of the work of describing, so few facts are spared it.
+# The trip to disk and back is an eighth of describing, so a modest catalogue skips it.
 MOST_BYTES_HELD = 320 << 20
 _BYTES_A_TRIPLE = 150
 

@@ -26,9 +26,8 @@ def mark_plain_copies(entities: list[Entity]) -> None:
     titled_editions: set[Entity] = set()
     for entity in entities:
         if entity.is_copy:
-            entity.is_plain_copy = titled_editions.issuperset(entity.above) and _adds_nothing(
-                entity
-            )
+            is_of_editions = titled_editions.issuperset(entity.above)
+            entity.is_plain_copy = is_of_editions and _adds_nothing(entity)
         elif entity.levels[:1] == ["Manifestation"] and entity.description.titles:
             titled_editions.add(entity)
 

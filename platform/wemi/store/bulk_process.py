@@ -52,7 +52,8 @@ class FillingApart:
         )
         self._pieces = tempfile.TemporaryFile(dir=self._folder.parent)  # noqa: SIM115
         # The writer can use only one core, so it comes first.
-        self._write((self._folder, expand, batch_size, 9 if can_wait else 5))
+        niceness = 9 if can_wait else 5
+        self._write((self._folder, expand, batch_size, niceness))
         self._process, self._has_crashed = self._start(), False
 
     def _start(self) -> subprocess.Popen[bytes]:
