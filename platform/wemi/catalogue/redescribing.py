@@ -7,7 +7,6 @@ from itertools import islice
 from pathlib import Path
 
 from wemi import ntriples
-from wemi.bundled_files import term
 from wemi.description import as_triples, census, describing, facts, text
 from wemi.description.describing import Batch
 from wemi.description.fact_spool import FactSpool
@@ -17,7 +16,7 @@ from wemi.description.record import Description
 from wemi.description.stored_facts import StoredFacts
 from wemi.inference import rules
 from wemi.inference.schema import Schema
-from wemi.ntriples import ByProperty, Triple
+from wemi.ntriples import Triple
 from wemi.progress import Progress
 from wemi.search import entries, indexing
 from wemi.search.entries import Entry
@@ -27,7 +26,6 @@ from wemi.store.database import Database
 from wemi.store.reading_ahead import ReadingAhead
 from wemi.store.snapshot import DESCRIPTIONS, SEARCH, Draft
 
-_ENDEAVOR = str(term("w:Endeavor"))
 _WANTED = facts.TERMS | rules.FOCUS_TERMS
 _ALWAYS_IN_PLACE = 2000
 # Records are long, so fewer of these fit in memory than of the catalogue's triples.
@@ -64,13 +62,11 @@ class Redescriber:
         self._draft.temporaries.callback(self._spool.close)
 
     def see(self, graph: str, text: str, schema: Schema) -> None:
-        def infer(asserted: ByProperty) -> ByProperty:
-            catalogue = schema.consequences_by_property(asserted, _WANTED)
-            self._awaits_rules = self._awaits_rules or rules.may_apply(catalogue)
-            return catalogue
-
         assert self._spool
-        self._spool.add(graph, text, infer)
+        asserted = ntriples.split_by_property(text)
+        catalogue = schema.consequences_by_property(asserted, _WANTED)
+        self._spool.add(graph, asserted, catalogue, len(text))
+        self._awaits_rules = self._awaits_rules or rules.may_apply(catalogue)
 
     def work_meanwhile(self, wait: Callable[[], object]) -> None:
         if self._spool and self.is_last_change and not self._awaits_rules:
@@ -107,7 +103,7 @@ class Redescriber:
         stored = StoredFacts(
             EmbeddedEngine(self._draft),
             self._draft.manifest.properties,
-            lambda p: _ENDEAVOR in schema.rule(p).object_classes,
+            lambda p: facts.ENDEAVOR in schema.rule(p).object_classes,
         )
         most = max(_ALWAYS_IN_PLACE, self._draft.manifest.asserted // 50)
         stale = stored.affected_by(touched, most)

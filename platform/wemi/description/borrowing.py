@@ -158,7 +158,7 @@ def _offer(lower: Entity, name: str, from_below: dict[Entity, _Offers]) -> Offer
         return Offer(rank, lower.node, getattr(own, name))
     if name == "titles" and own.names:
         return Offer((True, 9, 9999), lower.node, own.names)
-    offer = from_below[lower].get(name) if lower.below else None
+    offer = from_below[lower].get(name)
     if not offer:
         return None
     rank, lender, value = offer
@@ -167,7 +167,7 @@ def _offer(lower: Entity, name: str, from_below: dict[Entity, _Offers]) -> Offer
 
 def _earliest(lower: Entity, from_below: dict[Entity, _Offers]) -> Offer | None:
     own = lower.own
-    deeper = from_below[lower].get("date") if lower.below else None
+    deeper = from_below[lower].get("date")
     if not own.date:
         return deeper
     offer = Offer((own.year is None, lower.is_copy, own.year or 0, own.date), lower.node, own)

@@ -4,21 +4,18 @@ import marshal
 import sqlite3
 import tempfile
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from itertools import islice, repeat
 from operator import itemgetter
 from pathlib import Path
 from sys import intern
 
-from wemi import ntriples
-from wemi.bundled_files import term
 from wemi.description import facts
 from wemi.description.facts import Facts
 from wemi.ntriples import TYPE, ByProperty
 
 _NODES_A_LOOKUP = 900
-_ENDEAVOR = str(term("w:Endeavor"))
 # The trip to disk and back is an eighth of describing, so a modest catalogue skips it.
 MOST_BYTES_HELD = 320 << 20
 _BYTES_A_TRIPLE = 150
@@ -46,16 +43,15 @@ class FactSpool:
         self._database.close()
         self._folder.cleanup()
 
-    def add(self, graph: str, text: str, infer: Callable[[ByProperty], ByProperty]) -> None:
-        """Take a piece of a source. `infer` says what its triples give the catalogue."""
-        asserted = ntriples.split_by_property(text)
-        catalogue, held = infer(asserted), self._held
+    def add(self, graph: str, asserted: ByProperty, catalogue: ByProperty, length: int) -> None:
+        """Take a piece of a source, with what it gives the catalogue and the length of its text."""
+        held = self._held
         facts.grouped(catalogue, held)
-        told_of = {s for s, o in catalogue.get(TYPE, ()) if o == _ENDEAVOR}
+        told_of = {s for s, o in catalogue.get(TYPE, ()) if o == facts.ENDEAVOR}
         told_of.update(*(map(itemgetter(0), pairs) for pairs in asserted.values()))
         facts.add(held, "source", zip(told_of, repeat(intern(graph))))
         facts.add(held, "class", [(s, intern(o)) for s, o in asserted.get(TYPE, ())])
-        self._room -= len(text) + _BYTES_A_TRIPLE * sum(map(len, asserted.values()))
+        self._room -= length + _BYTES_A_TRIPLE * sum(map(len, asserted.values()))
         if self._room < 0:
             self._write_held()
 

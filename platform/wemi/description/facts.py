@@ -57,6 +57,7 @@ CLASS_MARKS = {
     **{str(term(f"w:{name}")): intern(name) for name in (*LEVELS, "Endeavor")},
     **{str(term(f"wemi:{name}")): name for name in _MARKERS},
 }
+ENDEAVOR = str(term("w:Endeavor"))
 TERMS = frozenset({*SUBJECT_ASPECTS, *OBJECT_ASPECTS, *CLASS_MARKS})
 EVENTS = ("createdIn", "realisedIn", "producedIn", "publishedIn")
 # Resources that these join are described together.

@@ -15,7 +15,7 @@ from wemi.inference.schema import Schema
 from wemi.inference.stored_schema import schema_after
 from wemi.ntriples import TYPE, Triple
 from wemi.progress import Progress
-from wemi.store.bulk import Filling, batch_size_for
+from wemi.store.bulk import LARGEST_BATCH, Filling, batch_size_for
 from wemi.store.change import Change
 from wemi.store.database import Database
 from wemi.store.incoming_triples import Statements
@@ -28,7 +28,6 @@ SMALL_CHANGE = 10_000
 _SHARE_WORTH_A_REBUILD = 0.1
 _SHARE_WORTH_STREAMING = 0.02
 _TIMES_WORTH_A_REBUILD = 10
-_QUADS_A_BATCH_IN_PLACE = 250_000
 
 # From here on, a process of its own is worth the third of a second that it takes to start.
 LARGE_CATALOGUE = 60_000
@@ -201,7 +200,7 @@ class _Edit:
 
     def _stream(self, pieces: Iterable[tuple[str, str]]) -> None:
         expand = self.schema.with_consequences
-        with closing(Filling(self.draft.data, expand, _QUADS_A_BATCH_IN_PLACE)) as filling:
+        with closing(Filling(self.draft.data, expand, LARGEST_BATCH)) as filling:
             for piece in self._with_progress(pieces):
                 filling.add(*piece)
             self.progress("Writing indexes")

@@ -138,10 +138,8 @@ class _Said:
         if not entry["title"]:
             entry["title"] = [" ".join(indexed(title.text)) for title in found.titles]
             entry["whole"] = [whole for title in found.titles for whole in whole_titles(title.text)]
-        around, owners = (
-            self._batch.around,
-            [m.own for m in members if m is head or not m.is_shared],
-        )
+        around = self._batch.around
+        owners = [m.own for m in members if m is head or not m.is_shared]
         parts = zip(*map(self._words, members), strict=True)
         lower, wholes, details = (set(chain.from_iterable(part)) for part in parts)
         levels = {level for member in members for level in member.levels}

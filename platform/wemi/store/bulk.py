@@ -9,6 +9,7 @@ import pyoxigraph as ox
 from wemi import ntriples
 from wemi.store.database import Database
 
+LARGEST_BATCH = 250_000
 _LOADERS = 2
 _USUAL_LINE = 200
 _LONGEST_CUT = 2_000_000
@@ -27,7 +28,7 @@ def as_it_is(graph: str | None, text: str) -> Iterable[tuple[str | None, str]]:
 def batch_size_for(triples: int) -> int:
     """The engine would take a million at a time, on each core, at over a kilobyte each. It sorts
     a small batch faster, but each leaves files that must all be open to be merged."""
-    return min(max(triples // 16, 50_000), 250_000)
+    return min(max(triples // 16, 50_000), LARGEST_BATCH)
 
 
 def _cuts(text: str) -> Iterator[str]:

@@ -44,7 +44,7 @@ class FillingApart:
         self, database: Database, expand: Expand, batch_size: int, can_wait: bool = False
     ) -> None:
         self._database = database
-        database.engine.flush()
+        database.flush()
         database.close()
         # If the writer is killed, its process must not write into the next writer's draft.
         self._folder = database.path.rename(
