@@ -136,12 +136,14 @@ def test_every_form_is_planned(library, text):
 def test_random_queries_keep_their_answers(traps, seed, monkeypatch):
     random, tally = Random(seed), Counter()
     if seed % 2:
-        # Wrong figures lead to other orders, which have to be as right.
-        monkeypatch.setattr(Statistics, "fan", lambda *_: random.choice([0.5, 1, 3, 50]))
-        monkeypatch.setattr(Statistics, "matches", lambda *_: random.choice([0, 1, 5, 64]))
+        # Wrong figures lead to other orders, which have to be as right. How many are drawn varies
+        # from run to run, so they must not use up the queries' own numbers.
+        figures = Random(seed)
+        monkeypatch.setattr(Statistics, "fan", lambda *_: figures.choice([0.5, 1, 3, 50]))
+        monkeypatch.setattr(Statistics, "matches", lambda *_: figures.choice([0, 1, 5, 64]))
     with Catalogue(traps.folder.path) as catalogue:
         view = catalogue.view()
-        while tally["with rows"] < 200:
+        while tally["with rows"] < 400:
             text = random_queries.Queries(random).select(random.choice([0, 1, 1, 2]))
             # Without the vocabulary, a pattern with no constant stays small.
             text = text.replace("{", "FROM :g FROM NAMED :g FROM NAMED :h {", 1)
