@@ -15,8 +15,8 @@ from wemi.inference.schema import WORK_BY_DEFAULT, Schema
 from wemi.levels import LEVEL_OF_CLASS
 from wemi.ntriples import TYPE, Triple, plain
 from wemi.progress import counted
+from wemi.store.draft import Draft
 from wemi.store.ledger import MATCHES, Source
-from wemi.store.snapshot import Draft
 
 _REPLACEMENTS_SHOWN = 10
 _FILES_EXPLAINED = 30

@@ -23,8 +23,9 @@ from wemi.search.entries import Entry
 from wemi.sparql.engine import EmbeddedEngine
 from wemi.store.bulk import as_it_is, batch_size_for
 from wemi.store.database import Database
+from wemi.store.draft import Draft
 from wemi.store.reading_ahead import ReadingAhead
-from wemi.store.snapshot import DESCRIPTIONS, SEARCH, Draft
+from wemi.store.snapshot import DESCRIPTIONS, SEARCH
 
 _WANTED = facts.TERMS | rules.FOCUS_TERMS
 _ALWAYS_IN_PLACE = 2000

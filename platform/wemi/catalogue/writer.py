@@ -15,10 +15,10 @@ from wemi.ntriples import Triple
 from wemi.progress import Progress
 from wemi.store.change import Change
 from wemi.store.database import Database
+from wemi.store.draft import Draft
 from wemi.store.folder import now
 from wemi.store.incoming_triples import Statements
 from wemi.store.ledger import BUILT_IN, DEFAULT_SOURCE, DERIVED, Source, is_built_in
-from wemi.store.snapshot import Draft
 
 if TYPE_CHECKING:
     from wemi.validation.shapes import Shapes

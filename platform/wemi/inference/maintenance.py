@@ -18,10 +18,10 @@ from wemi.progress import Progress
 from wemi.store.bulk import LARGEST_BATCH, Filling, batch_size_for
 from wemi.store.change import Change
 from wemi.store.database import Database
+from wemi.store.draft import Draft
 from wemi.store.incoming_triples import Statements
 from wemi.store.ledger import Counted
 from wemi.store.respelling import stored_triple
-from wemi.store.snapshot import Draft
 
 # Working triple by triple costs about ten times as much a triple as streaming does.
 SMALL_CHANGE = 10_000

@@ -9,7 +9,8 @@ from wemi.inference.schema import Schema
 from wemi.ntriples import TYPE, Triple
 from wemi.store.change import Change
 from wemi.store.database import Database
-from wemi.store.snapshot import Draft, State
+from wemi.store.draft import Draft
+from wemi.store.snapshot import State
 
 _MOST_REMEMBERED = 10_000
 # Reading the schema is two fifths of a small write. These are by digest, so that they outlast other

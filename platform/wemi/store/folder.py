@@ -15,7 +15,8 @@ from pathlib import Path
 
 from wemi.errors import NotFoundError, StoreError
 from wemi.progress import Progress, silent
-from wemi.store.snapshot import FORMAT, MANIFEST, Draft, Manifest, Snapshot, check_format
+from wemi.store.draft import Draft
+from wemi.store.snapshot import FORMAT, MANIFEST, Manifest, Snapshot, check_format
 
 MARKER = "wemi-store.json"
 _POINTER = "CURRENT"
