@@ -47,7 +47,7 @@ def in_graph(text: str, graph: str | None) -> str:
     return text.replace(" .\n", f" {graph} .\n") if graph else text
 
 
-def quads(text: str) -> Iterator[ox.Quad]:
+def quads(text: str | bytes) -> Iterator[ox.Quad]:
     """Parse N-Quads text that has been checked already."""
     return ox.parse(text, ox.RdfFormat.N_QUADS, lenient=True)
 

@@ -15,8 +15,10 @@ from wemi.errors import InputError
 from wemi.formats.entries.meanings import OwnTable
 from wemi.formats.faults import Fault, printable
 from wemi.formats.reader import Reader, ReadOptions
+from wemi.inference import maintenance
 from wemi.progress import Progress, counted
 from wemi.settings import Settings
+from wemi.store.head_start import HeadStart
 
 
 def options_for(
@@ -43,7 +45,12 @@ def load(
     validate: bool = False,
 ) -> LoadReport:
     started = time.monotonic()
-    with closing(Reader(options, store.folder.scratch(), store.progress)) as reader:
+    with (
+        closing(Reader(options, store.folder.scratch(), store.progress)) as reader,
+        closing(_head_start(store)) as head_start,
+    ):
+        if not store.settings.backend:
+            reader.on_piece = head_start.add
         reader.read_paths(paths)
         rejects_file = write_rejects(reader.rejects, rejects)
         what = reader.parts[0].name if reader.documents == 1 else counted(reader.documents, "file")
@@ -53,10 +60,17 @@ def load(
             change, records = plan_load(reader, draft.ledger)
             replaced = list(filter(None, map(draft.ledger.source, sorted(change.dropped))))
             if change.graphs:
+                change.head_start = head_start
                 writer.apply(change, records, is_last=store.describes)
             store.conclude(writer)
             report = summarise(reader, draft, writer.schema, replaced)
     return report.finished(rejects_file, time.monotonic() - started)
+
+
+def _head_start(store: OpenStore) -> HeadStart:
+    asserted = snapshot.manifest.asserted if (snapshot := store.folder.current()) else 0
+    fewest = max(maintenance.LARGE_CATALOGUE, maintenance.most_added_in_place(asserted))
+    return HeadStart(store.folder, fewest)
 
 
 def write_rejects(rejects: list[Fault], path: str | Path | None) -> Path | None:

@@ -95,10 +95,10 @@ class Writer:
     ) -> Outcome:
         draft, ledger = self.draft, self.draft.ledger
         before = {graph: source for graph in change.graphs if (source := ledger.source(graph))}
-        change = Change(
-            change.dropped & before.keys(),
-            {g: triples for g, triples in change.removed.items() if g in before and triples},
-            change.added,
+        change = replace(
+            change,
+            dropped=change.dropped & before.keys(),
+            removed={g: gone for g, gone in change.removed.items() if g in before and gone},
         )
         sizes = {graph: before[graph].triples for graph in change.graphs & before.keys()}
         self._describer.note_changed(change.graphs)

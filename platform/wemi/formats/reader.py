@@ -26,7 +26,7 @@ from wemi.formats.names import MARC_FORMATS, QUAD_FORMATS, SPREADSHEET_FORMATS, 
 from wemi.formats.parsing import Job
 from wemi.formats.recognising import recognise
 from wemi.progress import Progress, counted, silent
-from wemi.store.incoming_triples import Spool, Statements
+from wemi.store.incoming_triples import Piece, Spool, Statements
 
 _PARSERS: dict[str, Callable[[Job], Iterator[ox.Quad]]] = {
     "rdfxml": rdfxml.parse,
@@ -36,6 +36,7 @@ _PARSERS: dict[str, Callable[[Job], Iterator[ox.Quad]]] = {
 _CONVERTED = (*MARC_FORMATS, *SPREADSHEET_FORMATS)
 _TERM = re.compile(r'"(?:[^"\\]|\\.)*+"|<[^<>\s]*>|(_:\S+)')
 _FAULTS_SHOWN = 200
+_TRIPLES_A_PIECE = 10_000
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,8 @@ class Reader:
         self.incomplete: set[str] = set()
         self.origins: set[str] = set()
         self.documents = 0
+        # It is given each piece as that is read, with its graph and the count of triples so far.
+        self.on_piece: Callable[[str, Piece, int], None] = lambda graph, piece, count: None
         self._faults: list[Fault] = []
         self._can_be_salvaged = self._is_beyond_skipping = False
         self._seen: set[tuple[str, ...]] = set()
@@ -184,27 +187,27 @@ class Reader:
         job = replace(
             job, fields=options.fields, columns=options.columns, max_expansion=options.max_expansion
         )
-        graphs = self._first_reading(job, formats, blank_key)
+        own = self._graph or f"<urn:wemi:source:{key}:{name}>"
+        graphs = self._first_reading(job, formats, blank_key, own)
         if job.notes:
             self.notes.append((place.label, job.notes))
         self.documents += 1
         self.origins.add(origin)
         if not graphs:
             graphs[None] = Statements()
-        own = self._graph or f"<urn:wemi:source:{key}:{name}>"
         for named, statements in graphs.items():
             shared = named is not None and named != own
             self.parts.append(Part(named or own, place.label, origin, statements, shared))
             self._count += statements.count
 
     def _first_reading(
-        self, job: Job, formats: list[str], blank_key: str
+        self, job: Job, formats: list[str], blank_key: str, own: str
     ) -> dict[str | None, Statements]:
         """Try each format. If none fits, the one that got furthest is taken to be meant."""
         failures = []
         for format in formats:
             try:
-                return self._gather(_statements(job, format), format, job, blank_key)
+                return self._gather(_statements(job, format), format, job, blank_key, own)
             except Fault as fault:
                 failures.append((fault, format))
         first, format = max(failures, key=lambda failure: failure[0].line or 0)
@@ -219,34 +222,50 @@ class Reader:
             if self.options.can_skip and not (self._can_be_salvaged or self.parts):
                 self._can_be_salvaged = _gives_anything(quads, to_the_end=format in _PARSERS)
             raise first
-        graphs = self._gather(quads, format if format in _CONVERTED else "trig", job, blank_key)
+        read_as = format if format in _CONVERTED else "trig"
+        graphs = self._gather(quads, read_as, job, blank_key, own)
         if not graphs:
             raise first
         self.rejects += rejects
         return graphs
 
     def _gather(
-        self, quads: Iterator[Any], format: str, job: Job, blank_key: str
+        self, quads: Iterator[Any], format: str, job: Job, blank_key: str, own: str
     ) -> dict[str | None, Statements]:
         graphs: defaultdict[str | None, Statements] = defaultdict(Statements)
-        blanks, count = _BlankNodes(blank_key), self._count
-        for piece in quads if format in _CONVERTED else ():
-            graphs[None].append(piece, self._spool)
-            self.progress(f"Reading {job.document.name}: {count + graphs[None].count:,} triples")
-        while batch := list(islice(quads, 10_000)):
-            by_graph: dict[str | None, list[ox.Quad]] = {None: batch}
-            if format in QUAD_FORMATS:
-                by_graph = defaultdict(list)
-                for quad in batch:
-                    name = str(quad.graph_name)
-                    by_graph[None if name == "DEFAULT" else name].append(quad)
-            for graph, members in by_graph.items():
-                text = (ox.serialize(members, format=ox.RdfFormat.N_QUADS) or b"").decode()
-                text = text.replace(f" {graph} .\n", " .\n") if graph else text
-                graphs[graph and blanks.term(graph)].append(blanks.text(text), self._spool)
-            count += len(batch)
+        count = self._count
+        for graph, text in _texts(quads, format, _BlankNodes(blank_key)):
+            statements = graphs[graph]
+            if text:
+                count += statements.append(text, self._spool)
+                self.on_piece(graph or own, statements.pieces[-1], count)
             self.progress(f"Reading {job.document.name}: {count:,} triples")
         return dict(graphs)
+
+
+def _texts(
+    quads: Iterator[Any], format: str, blanks: "_BlankNodes"
+) -> Iterator[tuple[str | None, str]]:
+    """Pieces of N-Triples text, each with its graph."""
+    if format in _CONVERTED:
+        yield from ((None, piece) for piece in quads)
+    elif format in QUAD_FORMATS:
+        while batch := list(islice(quads, _TRIPLES_A_PIECE)):
+            by_graph = defaultdict(list)
+            for quad in batch:
+                name = str(quad.graph_name)
+                by_graph[None if name == "DEFAULT" else name].append(quad)
+            for graph, members in by_graph.items():
+                text = _as_text(members)
+                text = text.replace(f" {graph} .\n", " .\n") if graph else text
+                yield graph and blanks.term(graph), blanks.text(text)
+    else:
+        while text := _as_text(islice(quads, _TRIPLES_A_PIECE)):
+            yield None, blanks.text(text)
+
+
+def _as_text(quads: Iterable[ox.Quad]) -> str:
+    return (ox.serialize(quads, format=ox.RdfFormat.N_QUADS) or b"").decode()
 
 
 def _statements(job: Job, format: str) -> Iterator[Any]:

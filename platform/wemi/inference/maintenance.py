@@ -15,7 +15,8 @@ from wemi.inference.schema import Schema
 from wemi.inference.stored_schema import schema_after
 from wemi.ntriples import TYPE, Triple
 from wemi.progress import Progress
-from wemi.store.bulk import LARGEST_BATCH, Filling, batch_size_for
+from wemi.store.bulk import LARGEST_BATCH, Filling, as_it_is, batch_size_for
+from wemi.store.bulk_process import FillingApart
 from wemi.store.change import Change
 from wemi.store.database import Database
 from wemi.store.draft import Draft
@@ -74,10 +75,7 @@ def apply_change(
     leaving = sum(sizes.get(graph, 0) for graph in change.dropped)
     leaving += sum(map(len, change.removed.values()))
     coming = sum(statements.count for statements in change.added.values())
-    # A first large load streams what little is there along with it.
-    rebuild = rebuild or coming > max(
-        SMALL_CHANGE, draft.manifest.asserted * _TIMES_WORTH_A_REBUILD
-    )
+    rebuild = rebuild or coming > most_added_in_place(draft.manifest.asserted)
     affected = [] if rebuild else list(islice(_affected(draft.data, old, new), budget + 1))
     takes_back = leaving or old.axioms != new.axioms
     edit = _Edit(draft, Outcome(new), progress)
@@ -89,8 +87,15 @@ def apply_change(
     ):
         edit.rebuild(change, observer, draft.manifest.asserted - leaving + coming)
     else:
+        if change.head_start:
+            change.head_start.close()
         edit.patch(change, sizes, old, affected)
     return edit.outcome
+
+
+def most_added_in_place(asserted: int) -> int:
+    """A larger load starts the data afresh, and streams what little is there along with it."""
+    return max(SMALL_CHANGE, asserted * _TIMES_WORTH_A_REBUILD)
 
 
 def _affected(data: Database, old: Schema, new: Schema) -> Iterator[Triple]:
@@ -122,13 +127,9 @@ class _Edit:
             self.draft.data.delete(triples, graph)
         old = self.draft.swap_in_empty_data()
         kept = [graph for graph in old.graphs() if graph not in change.dropped]
-        for graph in {*kept, *change.added}:
-            self.draft.data.create_graph(graph)
-        self.draft.data.insert(self.schema.hierarchy)
         pieces = chain(((g, text) for g in kept for text in old.texts(g)), _texts(change.added))
         draft, is_large = self.draft, size >= LARGE_CATALOGUE
-        expand = self.schema.with_consequences
-        filling = draft.filling(draft.data, is_large, expand, batch_size_for(size))
+        filling = self._filling(change, kept, size)
         observer.begin()
         for graph, text in self._with_progress(pieces):
             filling.add(graph, text)
@@ -136,6 +137,8 @@ class _Edit:
 
         def finish() -> dict[str | None, _Counts]:
             filling.finish()
+            for empty in {*kept, *change.added}.difference(draft.data.graphs()):
+                draft.data.create_graph(empty)
             draft.compact(draft.data)
             return _count_all(draft.data, change.graphs - change.dropped | change.added.keys())
 
@@ -148,6 +151,17 @@ class _Edit:
                 self._keep(counts.result())
             finally:
                 filling.stop()
+
+    def _filling(self, change: Change, kept: list[str], size: int) -> Filling | FillingApart:
+        """For the draft's empty data. It takes pieces of sources."""
+        draft, batch_size = self.draft, batch_size_for(size)
+        if begun := change.head_start and change.head_start.claim(change.added, kept):
+            begun.take_place_of(draft.data)
+        filling = begun or draft.filling(draft.data, size >= LARGE_CATALOGUE, as_it_is, batch_size)
+        filling.add(None, ntriples.join(self.schema.hierarchy))
+        stored = set(change.added if begun else ())
+        filling.go_on_with(partial(self.schema.with_consequences, stored=stored), batch_size)
+        return filling
 
     def patch(
         self, change: Change, sizes: dict[str, int], old: Schema, affected: list[Triple]

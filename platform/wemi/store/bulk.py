@@ -52,8 +52,11 @@ class Filling:
         self._running: deque[Future[None]] = deque()
         # By whether they are of a named graph, and may have a blank node. Named graphs have indexes
         # of their own, so keeping them apart leaves fewer files to merge.
-        self._waiting: defaultdict[tuple[bool, bool], list[str]] = defaultdict(list)
+        self._waiting: defaultdict[tuple[bool, bool], list[bytes]] = defaultdict(list)
         self._sizes: defaultdict[tuple[bool, bool], int] = defaultdict(int)
+
+    def go_on_with(self, expand: Expand, batch_size: int) -> None:
+        self._expand, self._batch_size = expand, batch_size
 
     def add(self, graph: str | None, text: str) -> None:
         """The text is N-Triples."""
@@ -64,22 +67,22 @@ class Filling:
                 lines = quads.split("\n")[:-1]
                 blank = "".join([line + "\n" for line in lines if "_:" in line])
                 quads = "".join([line + "\n" for line in lines if "_:" not in line])
-            self._keep((bool(name), False), quads)
-            self._keep((bool(name), True), blank)
+            self._keep((bool(name), False), quads.encode())
+            self._keep((bool(name), True), blank.encode())
 
-    def _keep(self, kind: tuple[bool, bool], quads: str) -> None:
+    def _keep(self, kind: tuple[bool, bool], quads: bytes) -> None:
         self._waiting[kind].append(quads)
-        self._sizes[kind] += max(quads.count("\n"), len(quads) // _USUAL_LINE)
+        self._sizes[kind] += max(quads.count(b"\n"), len(quads) // _USUAL_LINE)
         if self._sizes[kind] >= self._batch_size:
             self._submit(kind)
 
     def _submit(self, kind: tuple[bool, bool]) -> None:
         if len(self._running) == _LOADERS:
             self._running.popleft().result()
-        batch, size = "".join(self._waiting.pop(kind)), self._sizes.pop(kind)
+        batch, size = b"".join(self._waiting.pop(kind)), self._sizes.pop(kind)
         self._running.append(self._pool.submit(self._load, batch, size, kind[1]))
 
-    def _load(self, batch: str, size: int, has_blank_nodes: bool) -> None:
+    def _load(self, batch: bytes, size: int, has_blank_nodes: bool) -> None:
         """`bulk_load` lets other threads run, but gives blank nodes new labels."""
         engine = self._database.engine
         if not size:

@@ -11,6 +11,7 @@ import gc
 import os
 import pickle
 import secrets
+import shutil
 import signal
 import struct
 import subprocess
@@ -72,10 +73,19 @@ class FillingApart:
         self._pieces.write(_LENGTH.pack(len(data)) + data)
         self._pieces.flush()
 
+    def go_on_with(self, expand: Expand, batch_size: int) -> None:
+        self._write((Filling.go_on_with, expand, batch_size))
+
     def add(self, graph: str | None, text: str) -> None:
         if self._process.poll() is not None:
             self._has_succeeded()
-        self._write((graph, text))
+        self._write((Filling.add, graph, text))
+
+    def take_place_of(self, database: Database) -> None:
+        """What that holds is lost. It has to be on the same disk."""
+        database.close()
+        shutil.rmtree(database.path)
+        self._database = database
 
     def finish(self) -> None:
         self._write(None)
@@ -147,8 +157,9 @@ def _fill(pieces: _Follower) -> Path:
         database = thread.submit(_open_with_idle_merging, folder).result()
     # An ordinary write would wait until the merging has caught up.
     filling = Filling(database, expand, batch_size, only_in_bulk=True)
-    while piece := pieces.message():
-        filling.add(*piece)
+    while message := pieces.message():
+        step, *arguments = message
+        step(filling, *arguments)
     filling.finish()
     database.close()
     return database.path

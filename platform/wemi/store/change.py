@@ -1,9 +1,13 @@
 """One step of a write, in terms of the sources alone."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from wemi.ntriples import Triple
 from wemi.store.incoming_triples import Statements
+
+if TYPE_CHECKING:
+    from wemi.store.head_start import HeadStart
 
 
 @dataclass
@@ -13,6 +17,7 @@ class Change:
     dropped: set[str] = field(default_factory=set)
     removed: dict[str, set[Triple]] = field(default_factory=dict)
     added: dict[str, Statements] = field(default_factory=dict)
+    head_start: "HeadStart | None" = None
 
     @property
     def graphs(self) -> set[str]:

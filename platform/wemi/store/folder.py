@@ -9,7 +9,7 @@ import shutil
 import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -20,6 +20,7 @@ from wemi.store.snapshot import FORMAT, MANIFEST, Manifest, Snapshot, check_form
 
 MARKER = "wemi-store.json"
 _POINTER = "CURRENT"
+_WORKING = "wemi-working-"
 _SYNCS_AT_ONCE = 8
 # What a folder may hold before it has a marker: a mount point's, or an interrupted start's.
 _HARMLESS = {"lock", "lost+found", ".DS_Store", MARKER, f"{MARKER}.new"}
@@ -45,7 +46,7 @@ class StoreFolder:
                 raise StoreError(f"{self.path / MARKER} is damaged. Restore a backup.") from None
         elif self.path.exists() and (
             not self.path.is_dir()
-            or (set(os.listdir(self.path)) - _HARMLESS and not (self.path / MARKER).exists())
+            or (_has_strangers(self.path) and not (self.path / MARKER).exists())
         ):
             raise StoreError(
                 f"{self.path} is not a wemi store, and was left untouched. "
@@ -56,6 +57,18 @@ class StoreFolder:
         """A place for large unnamed files on the store's disk: /tmp is often held in memory."""
         existing = next(p for p in (self.path, *self.path.absolute().parents) if p.is_dir())
         return existing if os.access(existing, os.W_OK) else Path(tempfile.gettempdir())
+
+    @contextmanager
+    def working_folder(self) -> Iterator[Path]:
+        """For files that may end in a draft. If this process dies, a later writer removes it."""
+        with ExitStack() as undo:
+            for missing in reversed([p for p in (self.path, *self.path.parents) if not p.exists()]):
+                missing.mkdir(exist_ok=True)
+                undo.callback(_remove_if_empty, missing)
+            folder = tempfile.mkdtemp(prefix=_WORKING, dir=self.path)
+            undo.callback(shutil.rmtree, folder, ignore_errors=True)
+            undo.enter_context(_holding(folder))
+            yield Path(folder)
 
     def current_id(self) -> str | None:
         try:
@@ -190,6 +203,9 @@ class StoreFolder:
     def _remove_leftovers(self, current: Snapshot | None) -> None:
         """Remove what a killed writer left: a snapshot that it never pointed to, or half of one."""
         self.empty_trash()
+        for folder in self.path.glob(f"{_WORKING}*"):
+            with suppress(OSError), _holding(folder):
+                shutil.rmtree(folder)
         newest = current.manifest.number if current else 0
         later = [path for path in self._snapshots.glob("*-*") if _number(path.name) > newest]
         if any(_number(path.name) > newest + 1 for path in later):
@@ -201,10 +217,29 @@ class StoreFolder:
             shutil.rmtree(path)
 
     def _discard_unless_held(self, snapshot: Path) -> None:
-        with suppress(OSError), (snapshot / MANIFEST).open("rb") as lease:
-            fcntl.flock(lease, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        with suppress(OSError), _holding(snapshot / MANIFEST):
             (self.path / "trash").mkdir(exist_ok=True)
             snapshot.rename(self.path / "trash" / snapshot.name)
+
+
+def _has_strangers(folder: Path) -> bool:
+    return any(not name.startswith(_WORKING) for name in set(os.listdir(folder)) - _HARMLESS)
+
+
+def _remove_if_empty(folder: Path) -> None:
+    with suppress(OSError):
+        folder.rmdir()
+
+
+@contextmanager
+def _holding(path: Path | str) -> Iterator[None]:
+    """Raises OSError if someone else holds it."""
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        yield
+    finally:
+        os.close(descriptor)
 
 
 @contextmanager

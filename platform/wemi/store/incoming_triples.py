@@ -38,24 +38,33 @@ class _Stretch:
         self.spool, self.start, self.length = spool, start, length
 
 
+Piece = str | _Stretch
+
+
+def text_of(piece: Piece) -> str:
+    return piece if isinstance(piece, str) else piece.spool.read(piece.start, piece.length).decode()
+
+
 class Statements:
     """The triples for one graph, as pieces of N-Triples text that can be read many times."""
 
     def __init__(self, triples: Iterable[Triple] = ()) -> None:
-        self._pieces: list[str | _Stretch] = []
+        self.pieces: list[Piece] = []
         self._hash = hashlib.sha256()
         self.count = 0
         self.append(ntriples.join(triples))
 
-    def append(self, text: str, spool: Spool | None = None) -> None:
-        if text:
-            data = text.encode()
-            self._pieces.append(spool.write(data) if spool else text)
+    def append(self, text: str, spool: Spool | None = None) -> int:
+        """Returns the number of triples in the text."""
+        data = text.encode()
+        if data:
+            self.pieces.append(spool.write(data) if spool else text)
             self._hash.update(data)
-            self.count += data.count(b"\n")
+        self.count += (count := data.count(b"\n"))
+        return count
 
     def extend(self, other: "Statements") -> None:
-        self._pieces += other._pieces
+        self.pieces += other.pieces
         self._hash.update(other._hash.digest())
         self.count += other.count
 
@@ -64,11 +73,7 @@ class Statements:
         return self._hash.hexdigest()[:32]
 
     def texts(self) -> Iterator[str]:
-        for piece in self._pieces:
-            if isinstance(piece, str):
-                yield piece
-            else:
-                yield piece.spool.read(piece.start, piece.length).decode()
+        return map(text_of, self.pieces)
 
     def __iter__(self) -> Iterator[Triple]:
         for text in self.texts():
