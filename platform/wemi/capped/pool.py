@@ -7,6 +7,7 @@ import subprocess
 import threading
 import time
 from collections.abc import Callable, Generator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -19,6 +20,7 @@ from wemi.settings import Settings
 MAX_RUNNING = 12
 MAX_WAITING = 36
 _IDLE_SECONDS = 60
+_SECONDS_TO_RETIRE = 1
 _YOUNG_SECONDS = 0.02
 _HANG_UP = getattr(select, "POLLRDHUP", select.POLLHUP)
 
@@ -53,9 +55,17 @@ class _Worker:
         self.process.wait()
         self.peer.close()
 
+    def retire(self) -> None:
+        """Between jobs, it closes its context first."""
+        self.peer.close()
+        with suppress(subprocess.TimeoutExpired):
+            self.process.wait(_SECONDS_TO_RETIRE)
+        self.stop()
+
 
 class Pool:
-    """Calls `job(context, reply, **arguments)` in a worker. Each worker makes its context once.
+    """Calls `job(context, reply, **arguments)` in a worker. Each worker makes its context once,
+    and calls its `close`, if it has one, unless it is stopped in a job.
 
     `make_context`, the jobs and their arguments are pickled, so functions must be importable.
     `advice` gives what to add to the message of a job that ran out of time.
@@ -79,7 +89,7 @@ class Pool:
     def close(self) -> None:
         with self._lock:
             while self._idle:
-                self._idle.pop().stop()
+                self._idle.pop().retire()
 
     def run(
         self, job: Job, arguments: dict[str, Any], client: socket.socket | None
@@ -138,7 +148,7 @@ class Pool:
                 worker.idle_since = time.monotonic()
                 self._idle.append(worker)
                 while worker.idle_since - self._idle[0].idle_since > _IDLE_SECONDS:
-                    self._idle.pop(0).stop()
+                    self._idle.pop(0).retire()
 
     def cause_of_death(
         self, status: int, job: Job, arguments: dict[str, Any]

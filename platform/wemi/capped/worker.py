@@ -27,6 +27,8 @@ from wemi.settings import Settings
 HELD_BACK_BYTES = 1 << 20
 # The engine recurses over long chains of UNION or ||.
 _STACK_BYTES = 256 << 20
+_SECONDS_TO_CLOSE = 5
+_in_a_job = threading.Lock()
 
 
 class _CappedReply(Reply):
@@ -75,7 +77,8 @@ def _serve(peer: socket.socket, settings: Settings, context: object) -> None:
         job, arguments = channel.receive(peer)
         reply = _CappedReply(peer, settings)
         try:
-            channel.unpacked(job)(context, reply, **arguments)
+            with _in_a_job:
+                channel.unpacked(job)(context, reply, **arguments)
         except WemiError as error:
             channel.send(peer, "error", error, b"")
         except MemoryError:
@@ -93,7 +96,9 @@ def _serve_until_gone(peer: socket.socket, settings: Settings, context: object) 
     try:
         _serve(peer, settings, context)
     except (EOFError, ConnectionError):
-        os._exit(0)
+        # The main thread then ends the process.
+        with suppress(OSError):
+            peer.shutdown(socket.SHUT_RDWR)
     except BaseException:
         traceback.print_exc()
         os._exit(1)
@@ -118,7 +123,12 @@ def main() -> None:
     hang_up = select.poll()
     hang_up.register(peer, select.POLLHUP)
     hang_up.poll()
-    os._exit(0)
+    try:
+        if _in_a_job.acquire(blocking=False) and hasattr(context, "close"):
+            signal.alarm(_SECONDS_TO_CLOSE)
+            context.close()
+    finally:
+        os._exit(0)
 
 
 if __name__ == "__main__":

@@ -147,7 +147,7 @@ def get_graph(
 
 def _tidying_afterwards(store: OpenStore, reply: Reply) -> AbstractContextManager[None]:
     reply.afterwards.append(store.folder.empty_trash)
-    return store.folder.leaving_trash()
+    return store.folder.serving()
 
 
 def update(store: OpenStore, reply: Reply, text: str, using: Dataset, base: str | None) -> None:

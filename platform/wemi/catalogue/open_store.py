@@ -49,6 +49,7 @@ class OpenStore:
         if self.limited:
             self.limited.close()
         self.federation.close()
+        self.folder.close()
         self._view = None
 
     def version(self) -> str | None:

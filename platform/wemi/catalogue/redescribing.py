@@ -25,7 +25,7 @@ from wemi.store.bulk import as_it_is, batch_size_for
 from wemi.store.database import Database
 from wemi.store.draft import Draft
 from wemi.store.reading_ahead import ReadingAhead
-from wemi.store.snapshot import DESCRIPTIONS, SEARCH
+from wemi.store.snapshot import SEARCH
 
 _WANTED = facts.TERMS | rules.FOCUS_TERMS
 _ALWAYS_IN_PLACE = 2000
@@ -90,8 +90,8 @@ class Redescriber:
         if self._is_done:
             return
         draft = self._draft
-        is_described = all((draft.path / name).exists() for name in (SEARCH, DESCRIPTIONS))
-        draft.finish_indexing()
+        is_described = draft.has_descriptions and (draft.path / SEARCH).exists()
+        draft.wait_for("indexing")
         draft.start_flushing(draft.data)
         if is_described and touched is not None and (batch := self._around(touched, schema)):
             self._describe_again(batch)
@@ -144,7 +144,7 @@ class Redescriber:
             index.add(_people(spool, works))
         draft.ledger.replace_counts("resource", counts)
         spool.close()
-        draft.finish_compacting()
+        draft.wait_for("compacting")
 
     def _describe_again(self, batch: Batch) -> None:
         database = self._draft.descriptions

@@ -1,6 +1,8 @@
 """The facts of a whole catalogue, gathered while its triples stream past."""
 
+import errno
 import marshal
+import os
 import sqlite3
 import tempfile
 from collections import defaultdict
@@ -97,4 +99,5 @@ def _as_disk_error() -> Iterator[None]:
     try:
         yield
     except sqlite3.OperationalError as error:
-        raise OSError(str(error)) from None
+        is_full = error.sqlite_errorcode == sqlite3.SQLITE_FULL
+        raise OSError(os.strerror(errno.ENOSPC) if is_full else str(error)) from None

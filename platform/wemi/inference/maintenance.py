@@ -194,8 +194,7 @@ class _Edit:
             self._stream(_texts(added))
         else:
             for graph, statements in added.items():
-                insert = data.insert if self.outcome.sizes[graph] else data.fill
-                came = insert(map(stored_triple, statements), graph)
+                came = data.insert(map(stored_triple, statements), graph)
                 self._count(graph, came, +1)
                 implied |= self.schema.all_consequences(came)
                 touched += came

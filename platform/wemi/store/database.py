@@ -14,6 +14,7 @@ from wemi.bundled_files import internal_query
 from wemi.ntriples import Triple
 
 _TRIPLES_PER_TEXT = 10_000
+_FEW_TRIPLES = 2
 _MARK = "<urn:wemi:built-in:mark>"
 _POSITIONS = tuple(ox.Variable(name) for name in "spo")
 
@@ -29,6 +30,10 @@ class Database:
 
     def flush(self) -> None:
         self.engine.flush()
+
+    def checkpoint(self, path: Path) -> None:
+        """A copy that shares the finished files through hard links, where the disk has those."""
+        self.engine.backup(str(path))
 
     def reopen(self) -> None:
         self.engine = ox.Store(str(self.path))
@@ -94,13 +99,12 @@ class Database:
 
     def insert(self, triples: Iterable[Triple], graph: str | None = None) -> list[Triple]:
         """Add the triples and return those that were new."""
-        new = [(t, quad) for t, quad in _paired(triples, graph) if quad not in self.engine]
-        self.engine.extend(quad for _, quad in new)
-        return [triple for triple, _ in new]
-
-    def fill(self, triples: Iterable[Triple], graph: str) -> list[Triple]:
-        """As `insert`, for a graph that is known to be empty."""
-        new = list(_paired(triples, graph))
+        paired = list(_paired(triples, graph))
+        # Each look-up may read the disk. Where a subject is new, one serves for all its triples.
+        counts = Counter(subject for (subject, _, _), _ in paired)
+        many = (subject for subject, count in counts.items() if count > _FEW_TRIPLES)
+        unknown = {subject for subject in many if not any(self.match(subject, None, None, graph))}
+        new = [(t, quad) for t, quad in paired if t[0] in unknown or quad not in self.engine]
         self.engine.extend(quad for _, quad in new)
         return [triple for triple, _ in new]
 

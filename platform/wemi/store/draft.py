@@ -3,21 +3,28 @@
 import json
 import os
 import shutil
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Collection
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, suppress
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
+from typing import Literal
 
 from wemi.errors import StoreError
 from wemi.store.bulk import Expand, Filling
 from wemi.store.bulk_process import FillingApart
 from wemi.store.database import Database
+from wemi.store.kept_open import KeptOpen
 from wemi.store.ledger import Ledger
 from wemi.store.snapshot import DESCRIPTIONS, MANIFEST, SEARCH, Manifest, Snapshot, State
 
 # Writers close before the engine has merged its small files, so they pile up over many writes.
 _FILES_BEFORE_COMPACTING = 300
+# Most wait for the disk: a flush for each database, and the search index.
+_TASKS_AT_ONCE = 5
+
+_Task = Literal["compacting", "flushing", "indexing"]
 
 
 class Draft(State):
@@ -30,70 +37,81 @@ class Draft(State):
         self.temporaries = ExitStack()
         self._base_id: str | None = None
         self._databases: list[Database] = []
-        self._compacting: Future[None] | None = None
-        self._threads = ThreadPoolExecutor(2)
-        self._indexing: Future[None] | None = None
-        self._flushes: list[Future[None]] = []
+        self._kept: KeptOpen | None = None
+        self._opening_descriptions: Future[Database] | None = None
+        self._threads = ThreadPoolExecutor(_TASKS_AT_ONCE)
+        self._tasks: defaultdict[_Task, list[Future[None]]] = defaultdict(list)
 
     def same_as(self) -> str | None:
         return None if self.changed else self._base_id
 
-    def start_from(self, base: Snapshot | None, copy: bool) -> None:
-        """A fork shares the base's files through hard links. A copy shares nothing."""
+    def start_from(self, base: Snapshot | None, copy: bool, kept: KeptOpen | None = None) -> None:
+        """A fork shares the base's files through hard links. A copy shares nothing.
+
+        With `kept`, a fork's databases are in its folder. Any that it has open match the base.
+        """
         shutil.rmtree(self.path, ignore_errors=True)
+        home = kept.folder if kept else self.path
         if base and copy:
             # Opening them shows that the copy is whole, before it replaces anything.
             _ = base.data, base.ledger, base.descriptions
             shutil.copytree(base.path, self.path)
         elif base:
-            # The engine would start an empty database in place of a lost one.
-            for name in _database_names(base.path):
+            names = _database_names(base.path)
+            _fork(os.fspath(base.path), os.fspath(self.path), but=names)
+            for name in names:
+                # The engine would start an empty database in place of a lost one.
                 base.check_has(name)
-            _fork(os.fspath(base.path), os.fspath(self.path))
+                if not (kept and name in kept.databases):
+                    _fork(os.path.join(base.path, name), os.path.join(home, name))
         else:
             self.path.mkdir()
-        self._base_id = base.id if base else None
+        self._base_id, self._kept = base.id if base else None, kept
         self.manifest = Manifest.read(base.path) if base else Manifest()
         # Opening them is a large part of a small write. The engine lets other threads run, and
         # the descriptions are not needed until the end.
-        data, ledger, *described = (
-            self._threads.submit(self._open, name) for name in _database_names(self.path)
-        )
-        self._opening_descriptions = next(iter(described), None)
-        self.data, self.ledger = data.result(), Ledger(ledger.result())
+        data, ledger = (self._threads.submit(self._open, home / n) for n in ("data", "ledger"))
+        self.ledger = Ledger(ledger.result())
+        if (home / DESCRIPTIONS).exists():
+            self._opening_descriptions = self._threads.submit(self._open, home / DESCRIPTIONS)
+        self.data = data.result()
+
+    @property
+    def has_descriptions(self) -> bool:
+        """This does not wait for them to open."""
+        return bool(self._opening_descriptions or self.descriptions)
 
     @cached_property
     def descriptions(self) -> Database | None:  # type: ignore[override]
         return self._opening_descriptions.result() if self._opening_descriptions else None
 
-    def _open(self, name: str) -> Database:
+    def _open(self, path: Path) -> Database:
+        database = self._kept.databases.pop(path.name, None) if self._kept else None
         try:
-            self._databases.append(database := Database(self.path / name, writable=True))
+            self._databases.append(database := database or Database(path, writable=True))
         except RuntimeError as error:
-            raise StoreError(f"The store's {name} cannot be opened: {error}") from None
-        database.touch_every_index(has_graphs=name == "data")
+            raise StoreError(f"The store's {path.name} cannot be opened: {error}") from None
+        database.touch_every_index(has_graphs=path.name == "data")
         return database
 
     def swap_in_empty_data(self) -> Database:
         """Start the data afresh, and return the old data for the caller to copy from."""
-        self.finish_compacting()
-        self._finish_flushing()
+        self.wait_for("compacting", "flushing")
         self.data.flush()
         self.data.close()
         old = self.path / "old-data"
         shutil.rmtree(old, ignore_errors=True)
         self.data.path.rename(old)
-        self.data = self._open("data")
+        self.data = self._open(self.path / "data")
         self._databases.append(database := Database(old))
         return database
 
     def empty_descriptions(self) -> Database:
-        self.finish_indexing()
-        self._finish_flushing()
+        self.wait_for("indexing", "flushing")
         if self.descriptions:
             self.descriptions.close()
             shutil.rmtree(self.descriptions.path)
-        self.descriptions = self._open(DESCRIPTIONS)
+        self.descriptions = self._open(self.path / DESCRIPTIONS)
         return self.descriptions
 
     def filling(
@@ -118,63 +136,64 @@ class Draft(State):
             after()
             self.compact(database)
 
-        self.finish_compacting()
-        pool = ThreadPoolExecutor(1)
-        self._compacting = pool.submit(compact)
-        pool.shutdown(wait=False)
-
-    def finish_compacting(self) -> None:
-        compacting, self._compacting = self._compacting, None
-        if compacting:
-            compacting.result()
+        self.wait_for("compacting")
+        self._start("compacting", compact)
 
     def compact(self, database: Database) -> None:
         database.flush()
         database.engine.optimize()
         self.manifest.files_when_compact[database.path.name] = database.file_count()
 
-    def _own_databases(self) -> list[Database]:
-        return list(filter(None, (self.data, self.ledger.database, self.descriptions)))
-
     def start_flushing(self, *databases: Database) -> None:
         """Write what they hold in memory, while the write goes on."""
-        self._flushes += [self._threads.submit(each.flush) for each in databases]
-
-    def _finish_flushing(self) -> None:
-        while self._flushes:
-            self._flushes.pop().result()
+        for database in databases:
+            self._start("flushing", database.flush)
 
     def start_indexing(self, work: Callable[[], None]) -> None:
         """A small change to the search index mostly waits for the disk."""
-        self.finish_indexing()
-        self._indexing = self._threads.submit(work)
+        self.wait_for("indexing")
+        self._start("indexing", work)
 
-    def finish_indexing(self) -> None:
-        indexing, self._indexing = self._indexing, None
-        if indexing:
-            indexing.result()
+    def _start(self, task: _Task, work: Callable[[], None]) -> None:
+        self._tasks[task].append(self._threads.submit(work))
+
+    def wait_for(self, *tasks: _Task) -> None:
+        for task in tasks:
+            while self._tasks[task]:
+                self._tasks[task].pop().result()
 
     def finish(self) -> None:
-        self.finish_compacting()
-        self.start_flushing(*(databases := self._own_databases()))
-        self._finish_flushing()
+        self.wait_for("compacting", "flushing")
+        databases = list(filter(None, (self.data, self.ledger.database, self.descriptions)))
+        self.start_flushing(*databases)
+        self.wait_for("flushing")
         for database in databases:
             compact_count = self.manifest.files_when_compact.get(database.path.name, 0)
             if database.file_count() > compact_count + _FILES_BEFORE_COMPACTING:
                 self.compact(database)
+        if self._kept:
+            self._give_back(self._kept, databases)
         self._close_databases()
-        self.finish_indexing()
+        self.wait_for("indexing")
         self.close()
         shutil.rmtree(self.path / "old-data", ignore_errors=True)
         for log in self.path.glob("*/LOG*"):
             log.unlink()
         (self.path / MANIFEST).write_text(json.dumps(vars(self.manifest)), encoding="utf-8")
 
+    def _give_back(self, kept: KeptOpen, databases: list[Database]) -> None:
+        """A database that this write started afresh is in the draft already."""
+        outside = [database for database in databases if database.path.parent == kept.folder]
+        for database in outside:
+            self._start("flushing", partial(database.checkpoint, self.path / database.path.name))
+        self.wait_for("flushing")
+        for database in outside:
+            self._databases.remove(database)
+            kept.databases[database.path.name] = database
+
     def close(self) -> None:
         self.temporaries.close()
         self._threads.shutdown()
-        with suppress(OSError):
-            self.finish_compacting()
         self._close_databases()
 
     def _close_databases(self) -> None:
@@ -186,14 +205,15 @@ def _database_names(snapshot: Path) -> tuple[str, ...]:
     return ("data", "ledger", *[DESCRIPTIONS] * (snapshot / DESCRIPTIONS).exists())
 
 
-def _fork(source: str, target: str) -> None:
+def _fork(source: str, target: str, but: Collection[str] = ()) -> None:
     """Neither engine writes into an index file that is finished, so snapshots can share those."""
     os.mkdir(target)
     is_search = os.path.basename(source) == SEARCH
     for entry in list(os.scandir(source)):
         twin = os.path.join(target, entry.name)
         if entry.is_dir():
-            _fork(entry.path, twin)
+            if entry.name not in but:
+                _fork(entry.path, twin)
         elif entry.name not in ("LOCK", MANIFEST) and not entry.name.endswith(".lock"):
             is_shared = is_search or entry.name.endswith(".sst")
             if not (is_shared and _has_linked(entry.path, twin)):

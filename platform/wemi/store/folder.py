@@ -16,6 +16,7 @@ from pathlib import Path
 from wemi.errors import NotFoundError, StoreError
 from wemi.progress import Progress, silent
 from wemi.store.draft import Draft
+from wemi.store.kept_open import Keeper
 from wemi.store.snapshot import FORMAT, MANIFEST, Manifest, Snapshot, check_format
 
 MARKER = "wemi-store.json"
@@ -35,7 +36,8 @@ class StoreFolder:
         self.path, self.keep = path, keep
         self._snapshots = path / "snapshots"
         self._pointer = os.fspath(path / _POINTER)
-        self._is_trash_left = False
+        self._is_serving = False
+        self._keeper = Keeper(self.working_folder, self.current_id)
         self._check()
 
     def _check(self) -> None:
@@ -114,12 +116,14 @@ class StoreFolder:
     ) -> Iterator[Draft]:
         """Yield a fork of the current snapshot, or of `start`, and make it current if changed."""
         draft = Draft(self.path / "draft")
-        with self._lock(progress), _without_collecting():
+        with self._lock(progress), _without_collecting(), ExitStack() as lent:
             try:
                 base = self.current()
                 number = base.manifest.number if base else 0
                 self._remove_leftovers(base)
-                draft.start_from(start or base, copy)
+                keeps_open = self._is_serving and base and not start
+                kept = lent.enter_context(self._keeper.lending()) if keeps_open else None
+                draft.start_from(start or base, copy, kept)
                 del base, start
                 yield draft
                 if draft.changed:
@@ -128,6 +132,8 @@ class StoreFolder:
                     draft.finish()
                     name = f"{number + 1:08}-{secrets.token_hex(4)}"
                     self._publish(draft.path, name)
+                    if kept:
+                        kept.same_as = name
             except OSError as error:
                 raise StoreError(f"The store could not be written: {error}") from None
             finally:
@@ -135,17 +141,23 @@ class StoreFolder:
                 shutil.rmtree(draft.path, ignore_errors=True)
             for old in self._committed()[self.keep :]:
                 self._discard_unless_held(old)
-            if not self._is_trash_left:
+            if not self._is_serving:
                 self.empty_trash()
 
     @contextmanager
-    def leaving_trash(self) -> Iterator[None]:
-        """Old snapshots then stay on disk until `empty_trash`, or the next write."""
-        self._is_trash_left = True
+    def serving(self) -> Iterator[None]:
+        """For a write that someone waits for, and that more may follow.
+
+        Old snapshots stay until `empty_trash` or the next write, and databases open until `close`.
+        """
+        self._is_serving = True
         try:
             yield
         finally:
-            self._is_trash_left = False
+            self._is_serving = False
+
+    def close(self) -> None:
+        self._keeper.close()
 
     def empty_trash(self) -> None:
         shutil.rmtree(self.path / "trash", ignore_errors=True)
