@@ -9,6 +9,7 @@ from wemi import Catalogue
 from wemi.catalogue import redescribing
 from wemi.catalogue.writer import Writer
 from wemi.description import describing, fact_spool
+from wemi.description.record import Description
 from wemi.inference import maintenance
 from wemi.store import reading_ahead
 from wemi.store.snapshot import SEARCH
@@ -40,6 +41,12 @@ def contents(catalogue):
     finder = view.finder
     listings = [finder.search(word, {}, 50) for word in ("red", "green", "fr")]
     listings += [finder.works("title", {}, 50, 0), finder.clusters(50, 0)]
+    hits = [*finder.people(None, 50), *(hit for found in listings[:4] for hit in found.hits)]
+    copies = {node: Description.from_json(node, text) for hit in hits for node, text in hit.records}
+    assert {node: found.as_json() for node, found in copies.items()} == {
+        node: found.as_json() for node, found in view.descriptions(copies).items()
+    }
+    assert all(hit.node in copies for found in listings[:4] for hit in found.hits)
     return (
         set(view.snapshot.descriptions.match(None, None, None)),
         [(len(found.hits), {k: sorted(v) for k, v in found.facets.items()}) for found in listings],
@@ -69,6 +76,19 @@ def test_small_writes_give_what_a_rebuild_does(new_store, triples):
         ]:
             catalogue.update(f"{PREFIXES} {verb} DATA {{ {' . '.join(map(' '.join, part))} }}")
         assert contents(catalogue) == described_afresh(catalogue)
+
+
+def test_the_index_s_copy_of_a_person_s_label_follows_the_data(catalogue):
+    made = ":v a w:Work . :w a w:Work ; dct:creator :p . :e lrmoo:R16_created :v ; crm:P14_carried_out_by :q"
+    for more in (
+        f"{made} . :p rdfs:label 'Rook' . :q rdfs:label 'Wren'",
+        ":p rdfs:label 'Freux'@fr . :q rdfs:label 'Roitelet'@fr",
+        ":other owl:sameAs :p",
+    ):
+        catalogue.update(f"{PREFIXES} INSERT DATA {{ {more} }}")
+        people = contents(catalogue)[3]
+        assert [bool(hit.records) for hit in people] == ["sameAs" not in more, True]
+        assert (b"Roitelet" in people[1].records[0][1]) == ("Wren" not in more)
 
 
 def test_a_change_reaches_all_that_shows_it(catalogue, load):

@@ -1,3 +1,5 @@
+import random
+
 import pytest
 import tantivy
 from hypothesis import given
@@ -5,6 +7,7 @@ from hypothesis import strategies as st
 
 from support.rdf import EX, PREFIXES
 from wemi import Catalogue
+from wemi.search import matching
 from wemi.search.matching import Matcher, Typos
 from wemi.store.snapshot import SEARCH
 
@@ -181,6 +184,21 @@ def test_creators_are_counted_exactly_across_writes(catalogue, load):
     assert finder.search("tale", {"creator": "Rook"}, 5).total == 3
 
 
+def test_listing_the_words_with_a_start_finds_what_the_library_s_prefix_does(
+    catalogue, load, monkeypatch
+):
+    choices = random.Random(1)
+    titles = ["".join(choices.choices("aø ", [4, 4, 1], k=14)) for _ in range(150)]
+    load("".join(f":w{n} a w:Work ; dct:title '{title}' ." for n, title in enumerate(titles)))
+    finder, found = catalogue.view().finder, []
+    starts = [title[: choices.randint(4, 9)] for title in titles] + ["none"]
+    for shortest in (1, 99):
+        monkeypatch.setattr(matching, "_SHORTEST_LISTED", shortest)
+        found.append([finder.search(start, {}, 150) for start in starts])
+    assert found[0] == found[1]
+    assert [bool(listing.total) for listing in found[0]] == [True] * 150 + [False]
+
+
 def test_an_index_without_creators_numbers_is_still_read(store, write, monkeypatch):
     builder = tantivy.SchemaBuilder
 
@@ -196,6 +214,9 @@ def test_an_index_without_creators_numbers_is_still_read(store, write, monkeypat
         def add_unsigned_field(self, name, **options):
             if name != "agent_number":
                 self.builder.add_unsigned_field(name, **options)
+
+        def add_bytes_field(self, name, **options):
+            """It had no records either."""
 
     monkeypatch.setattr(tantivy, "SchemaBuilder", Earlier)
     with Catalogue(store.with_name("earlier")) as catalogue:

@@ -82,12 +82,16 @@ class Cards(dict[Node, Card]):
         """For a node in N-Triples form, as descriptions and the index have them."""
         return self[ntriples.node(spelled)]
 
-    def fetch(self, terms: Iterable[Any]) -> None:
-        """Look many up at once: one query for a hundred costs far less than a hundred queries."""
+    def fetch(self, terms: Iterable[Any], records: Iterable[tuple[str, bytes]] = ()) -> None:
+        """Look many up at once: one query for a hundred costs far less than a hundred queries.
+
+        Those that the search index has given `records` for need no query.
+        """
         wanted = {str(t): t for t in terms if isinstance(t, Node) and t not in self}
-        if not wanted:
-            return
-        for spelled, found in self._view.descriptions(wanted).items():
+        known = {n: Description.from_json(n, record) for n, record in records if n in wanted}
+        if rest := [spelled for spelled in wanted if spelled not in known]:
+            known |= self._view.descriptions(rest)
+        for spelled, found in known.items():
             node = wanted[spelled]
             if title := found.title_for(self._languages):
                 self[node] = Card(node, found, _cut(title.text), title.language or None, True)

@@ -189,8 +189,10 @@ def _people(source: FactSource, works: Mapping[str, int]) -> Iterator[Entry]:
         around = Neighbourhood(source)
         around.read(some)
         around.read_go_betweens(some)
-        reader = Reader(around).agents
+        reader = Reader(around)
         for node in some:
-            if (agent := reader.agent(node)).name and agent.key == node:
+            if (agent := reader.agents.agent(node)).name and agent.key == node:
                 count = min(works[node], _MOST_WORKS_COUNTED)
-                yield entries.for_person(agent, reader.spellings(agent), count)
+                # A stored description may borrow, so it is more than the label.
+                label = None if facts.is_described(around[node]) else reader.label(node)
+                yield entries.for_person(agent, reader.agents.spellings(agent), count, label)

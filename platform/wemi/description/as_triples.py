@@ -27,12 +27,14 @@ def as_text(batch: Batch) -> str:
 
 def in_pieces(batch: Batch) -> Iterator[str]:
     lines: list[str] = []
+    records = batch.records
     for entity in batch.entities:
         if len(lines) > _LINES_A_PIECE:
             yield "".join(lines)
             lines.clear()
         for member in entity.members:
-            for name, text in _texts(batch.descriptions[member], entity.is_plain_copy):
+            texts = _texts(batch.descriptions[member], records[member], entity.is_plain_copy)
+            for name, text in texts:
                 if text:
                     # A string in JSON is also one in N-Triples.
                     lines.append(f"{member} <{_NAMESPACE}{name}> {dumps(text).decode()} .\n")
@@ -52,8 +54,8 @@ def of_clusters(clusters: Iterable[list[str]]) -> str:
     return "".join(lines)
 
 
-def _texts(found: Description, is_plain_copy: bool) -> list[tuple[str, str]]:
-    texts = [("record", found.as_json()), ("address", found.address)]
+def _texts(found: Description, record: str, is_plain_copy: bool) -> list[tuple[str, str]]:
+    texts = [("record", record), ("address", found.address)]
     if found.holders:
         texts.append(("holder", joined(names_of(found.holders))))
     if found.shelfmarks:

@@ -48,6 +48,10 @@ class Batch:
     def credits(self) -> list[tuple[Entity, str, Agent]]:
         return list(credited(self.entities, self.heads))
 
+    @cached_property
+    def records(self) -> dict[str, str]:
+        return {node: found.as_json() for node, found in self.descriptions.items()}
+
     def crowded(self) -> Iterator[str]:
         """The resources from which a walk may meet more links than a web process should follow."""
         around, seen = self.around, set[str]()

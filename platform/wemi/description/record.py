@@ -107,7 +107,7 @@ class Description:
         return orjson.dumps(values).decode()
 
     @classmethod
-    def from_json(cls, node: str, text: str) -> "Description":
+    def from_json(cls, node: str, text: str | bytes) -> "Description":
         values = orjson.loads(text)
         if isinstance(values, dict):
             # Records from earlier versions name their fields.

@@ -6,8 +6,11 @@
 | member | work whose hit is a cluster | Which work a hit shows |
 | cluster | common-work cluster | The list of clusters |
 | person | agent that has works | Search |
+
+An entry's `record` is a copy of the description, so that a list of hits needs no look-up.
 """
 
+from base64 import b64encode
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
@@ -18,7 +21,7 @@ from typing import Any
 
 from wemi import ntriples
 from wemi.description.describing import Batch
-from wemi.description.record import Agent, names_of
+from wemi.description.record import Agent, Description, names_of
 from wemi.description.stacks import Entity
 from wemi.languages import language_name
 from wemi.search.words import folded, indexed, indexed_code, indexed_title, whole_titles
@@ -41,10 +44,18 @@ def number_of(name: str) -> int:
     return int.from_bytes(blake2b(name.encode(), digest_size=7).digest()) >> 3
 
 
-def for_person(agent: Agent, spellings: Iterable[str], works: int) -> Entry:
+def _as_bytes(record: str) -> str:
+    """The library stores no text without indexing it, and takes bytes in this form."""
+    return b64encode(record.encode()).decode()
+
+
+def for_person(
+    agent: Agent, spellings: Iterable[str], works: int, label: Description | None
+) -> Entry:
     text = " ".join({word: None for spelling in spellings for word in indexed(spelling)})
     whole = whole_titles(agent.name)
-    return {"kind": "person", "person": agent.key, "creator": text, "whole": whole, "size": works}
+    entry = {"kind": "person", "person": agent.key, "creator": text, "whole": whole, "size": works}
+    return entry | {"record": _as_bytes(label.as_json())} if label else entry
 
 
 def for_batch(batch: Batch) -> Iterator[Entry]:
@@ -59,7 +70,7 @@ def for_batch(batch: Batch) -> Iterator[Entry]:
                 heads_of[member].append(hit)
         if is_cluster:
             pooled = {name: list({v for e in entries for v in e[name]}) for name in _POOLED}
-            shown = {name: entries[0][name] for name in ("id", "byline", "level")}
+            shown = {name: entries[0][name] for name in ("id", "record", "byline", "level")}
             size = max(entry["size"] for entry in entries)
             yield pooled | shown | {"kind": "hit", "size": size, "group": len(group)}
     for entity in batch.entities:
@@ -125,6 +136,7 @@ class _Said:
         titles, wholes, details = self._words(entity)
         return {
             "id": entity.node,
+            "record": _as_bytes(self._batch.records[entity.node]),
             "title": titles,
             "whole": wholes,
             "detail": details,

@@ -2,7 +2,8 @@
 
 import tempfile
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
@@ -37,12 +38,14 @@ _Facets = dict[str, list[tuple[str, int]]]
 
 class Hit(NamedTuple):
     """Nodes are in N-Triples form. `size` counts a cluster's members, a work's direct links or a
-    person's works. `matches` are what else in the hit has the words."""
+    person's works. `matches` are what else in the hit has the words. `records` are the
+    descriptions of such of these nodes as the index has them for."""
 
     node: str
     byline: tuple[str, ...] = ()
     size: int = 0
     matches: tuple[str, ...] = ()
+    records: tuple[tuple[str, bytes], ...] = ()
 
 
 class Listing(NamedTuple):
@@ -104,7 +107,7 @@ class IndexFinder:
             listed = self._with_matches(hits, matcher, typos, text)
         else:
             listed = list(map(_hit, hits))
-        return Listing(listed, found.count, self._facets(query, self._of_hits))
+        return Listing(listed, found.count, self._facets(query, self._of_hits, hits))
 
     def _with_matches(
         self, hits: list[dict[str, Any]], matcher: Matcher, typos: Typos, text: str
@@ -130,8 +133,10 @@ class IndexFinder:
         for hit in hits:
             works = members.get(hit["id"][0]) or [hit]
             shown = _hit(works[0])
-            others = dict.fromkeys(entry["id"][0] for entry in below[hit["id"][0]])
-            listed.append(shown._replace(matches=tuple(n for n in others if n != shown.node)))
+            others = {other.node: other for other in map(_hit, below[hit["id"][0]])}
+            others.pop(shown.node, None)
+            records = tuple(chain(shown.records, *(other.records for other in others.values())))
+            listed.append(shown._replace(matches=tuple(others), records=records))
         return listed
 
     def titled(self, text: str, limit: int) -> list[Hit]:
@@ -224,7 +229,10 @@ class IndexFinder:
         entries = {place[:2]: self._searcher.doc(place[2]).to_dict() for place in ordered}
         return [entries[place[:2]] for place in places]
 
-    def _facets(self, query: Query, fields: Mapping[str, str]) -> _Facets:
+    def _facets(
+        self, query: Query, fields: Mapping[str, str], at_hand: Iterable[dict[str, Any]] = ()
+    ) -> _Facets:
+        """Creators that are in the entries `at_hand` need not be looked up."""
         asked = {n: {"terms": {"field": f, "size": _FACET_VALUES}} for n, f in fields.items()}
         if self._has_numbers:
             # The library is slow to spell out each segment's many names, so it counts numbers.
@@ -232,7 +240,9 @@ class IndexFinder:
         counted = self._searcher.aggregate(query, asked)
         found = {n: [(b["key"], b["doc_count"]) for b in counted[n]["buckets"]] for n in fields}
         if self._has_numbers:
-            named = [(self._agent_called(int(n)), count) for n, count in found["creator"]]
+            names = {number_of(name): name for entry in at_hand for name in entry.get("agent", ())}
+            numbered = ((int(number), count) for number, count in found["creator"])
+            named = [(names.get(n) or self._agent_called(n), count) for n, count in numbered]
             found["creator"] = sorted(named, key=lambda pair: (-pair[1], pair[0]))
         return found
 
@@ -247,4 +257,5 @@ def _only(*fields: str) -> dict[str, float]:
 
 def _hit(entry: dict[str, Any]) -> Hit:
     node = (entry.get("id") or entry.get("person") or entry["first"])[0]
-    return Hit(node, tuple(entry.get("byline", ())), entry.get("size", [0])[0])
+    records = tuple((node, bytes(record)) for record in entry.get("record", ()))
+    return Hit(node, tuple(entry.get("byline", ())), entry.get("size", [0])[0], (), records)

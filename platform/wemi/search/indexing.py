@@ -27,6 +27,7 @@ def _schema() -> tantivy.Schema:
         builder.add_unsigned_field(name, stored=True, indexed=True, fast=True)
     builder.add_unsigned_field("agent_number", indexed=True, fast=True)
     builder.add_unsigned_field("group", stored=True)
+    builder.add_bytes_field("record", stored=True)
     return builder.build()
 
 

@@ -10,6 +10,7 @@ from wemi.search.words import Readings, is_unspaced, readings
 
 _MOST_WORDS = 24
 LONGEST_SEARCH = 1000
+_SHORTEST_LISTED, _MOST_LISTED = 4, 8
 
 
 class Typos(Enum):
@@ -28,6 +29,7 @@ class Matcher:
     def __init__(self, schema: tantivy.Schema, searcher: tantivy.Searcher, text: str) -> None:
         self._schema, self._searcher = schema, searcher
         self._stretches: list[Readings] = []
+        self._beginnings: dict[tuple[str, str], Query] = {}
         room = _MOST_WORDS
         for ways in readings(text[:LONGEST_SEARCH]):
             if room > 0:
@@ -73,9 +75,21 @@ class Matcher:
                 continue
             # The start of a number would match a great many identifiers, and none is meant.
             if may_go_on and len(word) > 1 and not (field == "detail" and not word.isalpha()):
-                begun = Query.fuzzy_term_query(self._schema, field, word, 0, prefix=True)
-                options.append(Query.boost_query(begun, weight / 10))
+                options.append(Query.boost_query(self._begun(field, word), weight / 10))
             if tolerant and len(word) > 3 and word.isalpha():
                 near = Query.fuzzy_term_query(self._schema, field, word, 1 if len(word) < 8 else 2)
                 options.append(Query.boost_query(near, weight / 20))
         return Query.disjunction_max_query(options)
+
+    def _begun(self, field: str, start: str) -> Query:
+        """The library's query for a prefix marks a bit for every entry. A few words are quicker."""
+        if (field, start) not in self._beginnings:
+            query = Query.fuzzy_term_query(self._schema, field, start, 0, prefix=True)
+            if len(start) >= _SHORTEST_LISTED:
+                words = self._searcher.terms_with_prefix(field, start, limit=_MOST_LISTED + 1)
+                if len(words) <= _MOST_LISTED:
+                    each = (Query.term_query(self._schema, field, w, "basic") for w, _ in words)
+                    either = Query.boolean_query([(Occur.Should, one) for one in each])
+                    query = Query.const_score_query(either, 1)
+            self._beginnings[field, start] = query
+        return self._beginnings[field, start]

@@ -19,8 +19,13 @@ _HITS_AT_ONCE = 2000
 Find = Callable[[int, int], Listing]
 
 
+def fetch_cards(known: Cards, hits: list[Hit], most_matches: int = 0) -> None:
+    nodes = (node for hit in hits for node in (hit.node, *hit.matches[:most_matches]))
+    known.fetch(map(ntriples.node, nodes), (record for hit in hits for record in hit.records))
+
+
 def with_cards(hits: list[Hit]) -> list[tuple[Card, Hit]]:
-    cards().fetch(ntriples.node(hit.node) for hit in hits)
+    fetch_cards(cards(), hits)
     return [(cards().of(hit.node), hit) for hit in hits]
 
 
@@ -45,8 +50,7 @@ def as_csv(name: str, find: Find, page_size: int, size_column: str = "") -> Resp
 
     def rows() -> Iterator[list[object]]:
         for batch in batches:
-            known = Cards(snapshot, [])
-            known.fetch(ntriples.node(hit.node) for hit in batch)
+            fetch_cards(known := Cards(snapshot, []), batch)
             for hit in batch:
                 yield _row(known.of(hit.node)) + [hit.size] * bool(size_column)
 

@@ -4,7 +4,6 @@ from functools import partial
 
 from flask import Blueprint, Response, abort, jsonify, make_response, render_template, request
 
-from wemi import ntriples
 from wemi.bundled_files import term
 from wemi.search.finding import Hit
 from wemi.web import arguments, negotiation
@@ -28,8 +27,7 @@ def results() -> Response:
         return hits.as_csv("search", find, _HITS_A_PAGE)
     listing = find(_HITS_A_PAGE, (page - 1) * _HITS_A_PAGE)
     named = _people(text) if page == 1 and not filters else []
-    mentioned = [node for hit in listing.hits for node in (hit.node, *hit.matches[:_MATCHES_SHOWN])]
-    cards().fetch(map(ntriples.node, mentioned + [hit.node for hit in named]))
+    hits.fetch_cards(cards(), listing.hits + named, _MATCHES_SHOWN)
     found = [
         (card, hit, list(map(cards().of, hit.matches[:_MATCHES_SHOWN])))
         for card, hit in hits.with_cards(listing.hits)
@@ -65,13 +63,15 @@ def results() -> Response:
 
 def _people(text: str) -> list[Hit]:
     """Forms of one name count once."""
+    if not (view().has_reports and view().manifest.properties[_SAME_PERSON]):
+        return view().finder.people(text, _PEOPLE_SHOWN)
     found = view().finder.people(text, 4 * _PEOPLE_SHOWN)
-    has_forms = view().has_reports and view().manifest.properties[_SAME_PERSON]
-    first_of = view().standing_for([hit.node for hit in found]) if has_forms else {}
+    first_of = view().standing_for([hit.node for hit in found])
     people: dict[str, Hit] = {}
     for hit in found:
         node = first_of.get(hit.node, hit.node)
-        people[node] = Hit(node, size=hit.size + (people[node].size if node in people else 0))
+        size = hit.size + (people[node].size if node in people else 0)
+        people[node] = hit._replace(node=node, size=size)
     return list(people.values())[:_PEOPLE_SHOWN]
 
 
