@@ -91,6 +91,12 @@ def test_the_index_s_copy_of_a_person_s_label_follows_the_data(catalogue):
         assert (b"Roitelet" in people[1].records[0][1]) == ("Wren" not in more)
 
 
+def test_so_does_that_of_someone_who_is_only_a_name(catalogue, load):
+    load(":w a w:Work ; dct:creator 'Rook' .")
+    catalogue.update(f"{PREFIXES} INSERT DATA {{ <urn:wemi:agent:Rook> dct:title 'Rook, John' }}")
+    assert contents(catalogue) == described_afresh(catalogue)
+
+
 def test_a_change_reaches_all_that_shows_it(catalogue, load):
     def summary():
         (row,) = text_rows(catalogue.query("summary-of-resource", resource=EX + "copy"))

@@ -101,8 +101,8 @@ def test_the_writer_s_working_folder_goes_with_the_server(store):
     with servers.wemi(store) as server:
         assert server.update("INSERT DATA { <a:s> <a:p> 1 }").ok
         servers.wait_until(lambda: not server.is_busy())
-        assert list(store.glob("wemi-working-*"))
-    servers.wait_until(lambda: not list(store.glob("wemi-working-*")))
+        assert list(store.glob(".wemi-working-*"))
+    servers.wait_until(lambda: not list(store.glob(".wemi-working-*")))
 
 
 def test_old_snapshots_go_once_a_write_is_answered(store):

@@ -96,4 +96,4 @@ with StoreFolder(pathlib.Path({str(store)!r})).working_folder() as folder:
     assert os.listdir(store) == [done.stdout.strip()]
     with StoreFolder(store).working_folder() as running, Catalogue(store) as catalogue:
         catalogue.load(write(":a a w:Work ."))
-        assert list(store.glob("wemi-working-*")) == [running]
+        assert list(store.glob(".wemi-working-*")) == [running]

@@ -1,3 +1,4 @@
+import os
 import random
 import shutil
 from contextlib import nullcontext, suppress
@@ -31,7 +32,7 @@ def serve(catalogue, update):
 
 
 def working_folders(store):
-    return list(store.glob("wemi-working-*"))
+    return list(store.glob(".wemi-working-*"))
 
 
 def content(catalogue):
@@ -75,6 +76,16 @@ def test_the_folder_goes_once_another_writer_has_moved_on(catalogue, store, monk
     assert working_folders(store)
     Catalogue(store).update(f"INSERT DATA {{ <{EX}b> <{EX}n> 1 }}")
     servers.wait_until(lambda: not working_folders(store))
+
+
+def test_without_hard_links_nothing_is_kept_open(catalogue, store, monkeypatch):
+    def refuse(*arguments):
+        raise PermissionError
+
+    monkeypatch.setattr(os, "link", refuse)
+    for n in range(2):
+        serve(catalogue, f"INSERT DATA {{ :w{n} a w:Work }}")
+    assert (catalogue.view().manifest.levels()["Work"], working_folders(store)) == (2, [])
 
 
 def test_a_write_survives_the_loss_of_the_folder(catalogue, store):

@@ -62,6 +62,9 @@ class _Worker:
             self.process.wait(_SECONDS_TO_RETIRE)
         self.stop()
 
+    def retire_meanwhile(self) -> None:
+        threading.Thread(target=self.retire, daemon=True).start()
+
 
 class Pool:
     """Calls `job(context, reply, **arguments)` in a worker. Each worker makes its context once,
@@ -148,7 +151,7 @@ class Pool:
                 worker.idle_since = time.monotonic()
                 self._idle.append(worker)
                 while worker.idle_since - self._idle[0].idle_since > _IDLE_SECONDS:
-                    self._idle.pop(0).retire()
+                    self._idle.pop(0).retire_meanwhile()
 
     def cause_of_death(
         self, status: int, job: Job, arguments: dict[str, Any]
@@ -191,7 +194,7 @@ class Running:
 
     def close(self) -> None:
         """Kills the work, unless it has ended."""
-        self._end(is_spent=True)
+        self._end(_Worker.stop)
 
     def whole_answer(self) -> Message | None:
         """Call it once `fileno` is readable. Anything but that is kept for `messages`."""
@@ -224,15 +227,16 @@ class Running:
             self.close()
             return self._pool.cause_of_death(status, *self._asked)
         if kind != "part":
-            self._end(is_spent=kind == "end" and facts.get("spent", False))
+            is_spent = kind == "end" and facts.get("spent", False)
+            self._end(_Worker.retire_meanwhile if is_spent else None)
         return facts if kind == "error" else (kind == "end", facts, data)
 
-    def _end(self, is_spent: bool) -> None:
+    def _end(self, dismiss: Callable[[_Worker], None] | None) -> None:
         if not self._is_over:
             self._is_over = True
-            if is_spent:
-                self._worker.stop()
-            self._pool.give_back(None if is_spent else self._worker)
+            if dismiss:
+                dismiss(self._worker)
+            self._pool.give_back(None if dismiss else self._worker)
 
 
 class InPlace:

@@ -12,7 +12,7 @@ from wemi.description.describing import Batch
 from wemi.description.fact_spool import FactSpool
 from wemi.description.facts import FactSource, Neighbourhood, TooManyJoinedError
 from wemi.description.reading import Reader
-from wemi.description.record import Description
+from wemi.description.record import Description, name_in
 from wemi.description.stored_facts import StoredFacts
 from wemi.inference import rules
 from wemi.inference.schema import Schema
@@ -164,6 +164,7 @@ class Redescriber:
         # An agent whose name may read differently has brought its works into the batch.
         agents = {o for _, p, o in after if p in as_triples.CREDITS and o in batch.nodes}
         agents.update(o for _, p, o in before ^ after if p in as_triples.CREDITS)
+        agents.update(filter(name_in, nodes))
         works = {agent: count for agent in agents if (count := _count_works(database, agent))}
         new = [*entries.for_batch(batch), *_people(batch.source, works)]
         self._draft.start_indexing(partial(_replace, self._draft.path / SEARCH, nodes, agents, new))

@@ -16,7 +16,6 @@ from wemi.inference.stored_schema import schema_after
 from wemi.ntriples import TYPE, Triple
 from wemi.progress import Progress
 from wemi.store.bulk import LARGEST_BATCH, Filling, as_it_is, batch_size_for
-from wemi.store.bulk_process import FillingApart
 from wemi.store.change import Change
 from wemi.store.database import Database
 from wemi.store.draft import Draft
@@ -129,10 +128,18 @@ class _Edit:
         kept = [graph for graph in old.graphs() if graph not in change.dropped]
         pieces = chain(((g, text) for g in kept for text in old.texts(g)), _texts(change.added))
         draft, is_large = self.draft, size >= LARGE_CATALOGUE
-        filling = self._filling(change, kept, size)
+        batch_size = batch_size_for(size)
+        if begun := change.head_start and change.head_start.claim(change.added, kept):
+            begun.take_place_of(draft.data)
+            begun.repeat_with(self.schema.only_consequences, batch_size)
+        filling = begun or draft.filling(draft.data, is_large, as_it_is, batch_size)
+        filling.go_on_with(as_it_is, batch_size)
+        filling.add(None, ntriples.join(self.schema.hierarchy))
+        filling.go_on_with(self.schema.with_consequences, batch_size)
         observer.begin()
         for graph, text in self._with_progress(pieces):
-            filling.add(graph, text)
+            if not (begun and graph in change.added):
+                filling.add(graph, text)
             observer.see(graph, text, self.schema)
 
         def finish() -> dict[str | None, _Counts]:
@@ -151,17 +158,6 @@ class _Edit:
                 self._keep(counts.result())
             finally:
                 filling.stop()
-
-    def _filling(self, change: Change, kept: list[str], size: int) -> Filling | FillingApart:
-        """For the draft's empty data. It takes pieces of sources."""
-        draft, batch_size = self.draft, batch_size_for(size)
-        if begun := change.head_start and change.head_start.claim(change.added, kept):
-            begun.take_place_of(draft.data)
-        filling = begun or draft.filling(draft.data, size >= LARGE_CATALOGUE, as_it_is, batch_size)
-        filling.add(None, ntriples.join(self.schema.hierarchy))
-        stored = set(change.added if begun else ())
-        filling.go_on_with(partial(self.schema.with_consequences, stored=stored), batch_size)
-        return filling
 
     def patch(
         self, change: Change, sizes: dict[str, int], old: Schema, affected: list[Triple]

@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections import defaultdict
-from collections.abc import Callable, Container, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property, lru_cache
 from itertools import chain, repeat
 from operator import itemgetter
@@ -231,12 +231,13 @@ class Schema:
             for above in {c, *self.classes_above(c)} if is_resource(c) else ():
                 members[above].update(resources)
 
-    def with_consequences(
-        self, graph: str | None, text: str, stored: Container[str] = ()
-    ) -> list[tuple[str | None, str]]:
-        """A piece of a source, unless that is `stored` already, and what it gives the catalogue."""
+    def with_consequences(self, graph: str | None, text: str) -> list[tuple[str | None, str]]:
+        """A piece of a source, and what it gives the catalogue."""
+        return [(graph, text), *self.only_consequences(graph, text)]
+
+    def only_consequences(self, graph: str | None, text: str) -> list[tuple[str | None, str]]:
         found = self.consequences_by_property(ntriples.split_by_property(text))
-        return [(graph, "" if graph in stored else text), (None, ntriples.join_by_property(found))]
+        return [(None, ntriples.join_by_property(found))]
 
     def __reduce__(self) -> tuple[type["Schema"], tuple[frozenset[Triple]]]:
         return Schema, (self.axioms,)

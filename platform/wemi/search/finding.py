@@ -2,10 +2,10 @@
 
 import tempfile
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from itertools import chain
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import tantivy
 from tantivy import FieldType, Occur, Order, Query
@@ -31,6 +31,7 @@ _MATCHES_A_HIT = 12
 _FEW_TERMS = 50
 _FIRST_MATCHES = 1000
 
+_Taken = TypeVar("_Taken")
 Filters = Mapping[str, str]
 # For each facet, its commonest values with their counts.
 _Facets = dict[str, list[tuple[str, int]]]
@@ -151,7 +152,7 @@ class IndexFinder:
         found: Any = self._searcher.search(query, _FIRST_MATCHES)
         if found.count > _FIRST_MATCHES:
             found = self._searcher.search(query, found.count)
-        return [entry["id"][0] for entry in self._stored(found)]
+        return self._read(found, lambda document: document["id"][0])
 
     def people(self, text: str | None, limit: int) -> list[Hit]:
         if text is not None:
@@ -223,10 +224,13 @@ class IndexFinder:
         return Query.const_score_query(sized, score)
 
     def _stored(self, found: Any) -> list[dict[str, Any]]:
+        return self._read(found, tantivy.Document.to_dict)
+
+    def _read(self, found: Any, take: Callable[[tantivy.Document], _Taken]) -> list[_Taken]:
         # Entries are compressed in blocks, so reading them in their own order unpacks each once.
         places = [(address.segment_ord, address.doc, address) for _, address in found.hits]
         ordered = sorted(places, key=lambda place: place[:2])
-        entries = {place[:2]: self._searcher.doc(place[2]).to_dict() for place in ordered}
+        entries = {place[:2]: take(self._searcher.doc(place[2])) for place in ordered}
         return [entries[place[:2]] for place in places]
 
     def _facets(

@@ -19,6 +19,7 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
@@ -30,6 +31,7 @@ from wemi.store.database import Database
 
 _MODULE = "wemi.store.bulk_process"
 _LENGTH = struct.Struct("!Q")
+_REPEAT = "repeat"
 _PAUSE_SECONDS = 0.02
 # A batch takes and frees millions of small blocks. Keeping them, in large pages, saves a fifth.
 _MEMORY_TUNING = ":".join(
@@ -80,6 +82,11 @@ class FillingApart:
         if self._process.poll() is not None:
             self._has_succeeded()
         self._write((Filling.add, graph, text))
+
+    def repeat_with(self, expand: Expand, batch_size: int) -> None:
+        """Expand every piece so far once more."""
+        self.go_on_with(expand, batch_size)
+        self._write((_REPEAT,))
 
     def take_place_of(self, database: Database) -> None:
         """What that holds is lost. It has to be on the same disk."""
@@ -136,11 +143,17 @@ class _Follower:
     def message(self) -> Any:
         return pickle.loads(self._read(*_LENGTH.unpack(self._read(_LENGTH.size))))
 
+    def earlier(self) -> Iterator[Any]:
+        again = _Follower(self._descriptor)
+        while again._position < self._position:
+            yield again.message()
+
 
 def _open_with_idle_merging(folder: Path) -> Database:
     """The merging threads start here, and on Linux they inherit this one thread's priority."""
     if sys.platform == "linux":
-        os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 19)
+        with suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
     return Database(folder, writable=True)
 
 
@@ -159,7 +172,11 @@ def _fill(pieces: _Follower) -> Path:
     filling = Filling(database, expand, batch_size, only_in_bulk=True)
     while message := pieces.message():
         step, *arguments = message
-        step(filling, *arguments)
+        if step == _REPEAT:
+            for _, graph, text in (m for m in pieces.earlier() if m[0] is Filling.add):
+                filling.add(graph, text)
+        else:
+            step(filling, *arguments)
     filling.finish()
     database.close()
     return database.path

@@ -4,9 +4,9 @@ import json
 import os
 import shutil
 from collections import defaultdict
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Literal
@@ -15,9 +15,10 @@ from wemi.errors import StoreError
 from wemi.store.bulk import Expand, Filling
 from wemi.store.bulk_process import FillingApart
 from wemi.store.database import Database
+from wemi.store.files import fork
 from wemi.store.kept_open import KeptOpen
 from wemi.store.ledger import Ledger
-from wemi.store.snapshot import DESCRIPTIONS, MANIFEST, SEARCH, Manifest, Snapshot, State
+from wemi.store.snapshot import DESCRIPTIONS, MANIFEST, Manifest, Snapshot, State
 
 # Writers close before the engine has merged its small files, so they pile up over many writes.
 _FILES_BEFORE_COMPACTING = 300
@@ -58,12 +59,12 @@ class Draft(State):
             shutil.copytree(base.path, self.path)
         elif base:
             names = _database_names(base.path)
-            _fork(os.fspath(base.path), os.fspath(self.path), but=names)
+            fork(os.fspath(base.path), os.fspath(self.path), but=names)
             for name in names:
                 # The engine would start an empty database in place of a lost one.
                 base.check_has(name)
                 if not (kept and name in kept.databases):
-                    _fork(os.path.join(base.path, name), os.path.join(home, name))
+                    fork(os.path.join(base.path, name), os.path.join(home, name))
         else:
             self.path.mkdir()
         self._base_id, self._kept = base.id if base else None, kept
@@ -203,26 +204,3 @@ class Draft(State):
 
 def _database_names(snapshot: Path) -> tuple[str, ...]:
     return ("data", "ledger", *[DESCRIPTIONS] * (snapshot / DESCRIPTIONS).exists())
-
-
-def _fork(source: str, target: str, but: Collection[str] = ()) -> None:
-    """Neither engine writes into an index file that is finished, so snapshots can share those."""
-    os.mkdir(target)
-    is_search = os.path.basename(source) == SEARCH
-    for entry in list(os.scandir(source)):
-        twin = os.path.join(target, entry.name)
-        if entry.is_dir():
-            if entry.name not in but:
-                _fork(entry.path, twin)
-        elif entry.name not in ("LOCK", MANIFEST) and not entry.name.endswith(".lock"):
-            is_shared = is_search or entry.name.endswith(".sst")
-            if not (is_shared and _has_linked(entry.path, twin)):
-                shutil.copyfile(entry.path, twin)
-    shutil.copymode(source, target)
-
-
-def _has_linked(source: str, target: str) -> bool:
-    with suppress(OSError):
-        os.link(source, target)
-        return True
-    return False

@@ -11,17 +11,20 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
+from functools import cached_property
 from pathlib import Path
 
 from wemi.errors import NotFoundError, StoreError
 from wemi.progress import Progress, silent
 from wemi.store.draft import Draft
+from wemi.store.files import has_linked, sync
 from wemi.store.kept_open import Keeper
 from wemi.store.snapshot import FORMAT, MANIFEST, Manifest, Snapshot, check_format
 
 MARKER = "wemi-store.json"
 _POINTER = "CURRENT"
-_WORKING = "wemi-working-"
+# Hidden, so that a load of the folder around the store passes over it.
+_WORKING = ".wemi-working-"
 _SYNCS_AT_ONCE = 8
 # What a folder may hold before it has a marker: a mount point's, or an interrupted start's.
 _HARMLESS = {"lock", "lost+found", ".DS_Store", MARKER, f"{MARKER}.new"}
@@ -70,7 +73,15 @@ class StoreFolder:
             folder = tempfile.mkdtemp(prefix=_WORKING, dir=self.path)
             undo.callback(shutil.rmtree, folder, ignore_errors=True)
             undo.enter_context(_holding(folder))
+            shutil.copymode(self.path, folder)
             yield Path(folder)
+
+    @cached_property
+    def _has_hard_links(self) -> bool:
+        """Without them, the engine may fail to make a checkpoint."""
+        with self.working_folder() as folder:
+            (folder / "one").touch()
+            return has_linked(folder / "one", folder / "other")
 
     def current_id(self) -> str | None:
         try:
@@ -121,7 +132,7 @@ class StoreFolder:
                 base = self.current()
                 number = base.manifest.number if base else 0
                 self._remove_leftovers(base)
-                keeps_open = self._is_serving and base and not start
+                keeps_open = self._is_serving and base and not start and self._has_hard_links
                 kept = lent.enter_context(self._keeper.lending()) if keeps_open else None
                 draft.start_from(start or base, copy, kept)
                 del base, start
@@ -189,7 +200,7 @@ class StoreFolder:
             self._check()
             if not (self.path / MARKER).exists():
                 _replace(self.path / MARKER, json.dumps({"format": FORMAT}))
-                _sync(self.path.absolute().parent)
+                sync(self.path.absolute().parent)
             self._snapshots.mkdir(exist_ok=True)
             yield
         finally:
@@ -202,9 +213,9 @@ class StoreFolder:
             files = (os.path.join(folder, name) for name in names)
             new += [folder, *(file for file in files if os.stat(file).st_nlink == 1)]
         with ThreadPoolExecutor(_SYNCS_AT_ONCE) as threads:
-            list(threads.map(_sync, new))
+            list(threads.map(sync, new))
         draft.rename(self._snapshots / name)
-        _sync(self._snapshots)
+        sync(self._snapshots)
         _replace(self.path / _POINTER, name)
 
     def _committed(self) -> list[Path]:
@@ -274,14 +285,6 @@ def _number(name: str) -> int:
 def _replace(path: Path, text: str) -> None:
     temporary = path.with_name(path.name + ".new")
     temporary.write_text(text + "\n", encoding="utf-8")
-    _sync(temporary)
+    sync(temporary)
     temporary.replace(path)
-    _sync(path.parent)
-
-
-def _sync(path: Path | str) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
+    sync(path.parent)

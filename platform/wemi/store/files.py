@@ -1,0 +1,42 @@
+"""Sharing files between snapshots, and making them last."""
+
+import os
+import shutil
+from collections.abc import Collection
+from contextlib import suppress
+from pathlib import Path
+
+from wemi.store.snapshot import MANIFEST, SEARCH
+
+
+def fork(source: str, target: str, but: Collection[str] = ()) -> None:
+    """Neither engine writes into an index file that is finished, so snapshots can share those."""
+    os.mkdir(target)
+    is_search = os.path.basename(source) == SEARCH
+    for entry in list(os.scandir(source)):
+        twin = os.path.join(target, entry.name)
+        if entry.name in (*but, "LOCK", MANIFEST) or entry.name.endswith(".lock"):
+            continue
+        if entry.is_dir():
+            fork(entry.path, twin)
+        elif not (is_search or entry.name.endswith(".sst")):
+            shutil.copyfile(entry.path, twin)
+        elif not has_linked(entry.path, twin):
+            # A checkpoint may link to the copy, and a file with several links counts as synced.
+            sync(shutil.copyfile(entry.path, twin))
+    shutil.copymode(source, target)
+
+
+def has_linked(source: Path | str, target: Path | str) -> bool:
+    with suppress(OSError):
+        os.link(source, target)
+        return True
+    return False
+
+
+def sync(path: Path | str) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
