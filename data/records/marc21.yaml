@@ -1,6 +1,9 @@
 # What the fields of MARC 21 mean. docs/marc.md says how to read this table and how to extend it.
 
-LDR: {fallback: yes, content type: {from: 6, prefix: "leader ", known: yes}}
+LDR:
+  fallback: yes
+  content type: {from: 6, prefix: "leader ", known: yes}
+  issuance: {from: 7, prefix: "leader ", known: yes}
 "007": {fallback: yes, format: {from: 0-1, known: yes}}
 "008":
   language: 35-37
@@ -8,12 +11,19 @@ LDR: {fallback: yes, content type: {from: 6, prefix: "leader ", known: yes}}
   date: {from: 7-10, pattern: '((?!0000|9999)\d{4})', fallback: yes}
 
 "010": {lccn: a}
-"020": {isbn: a, invalid isbn: z}
-"022": {issn: a}
+"020":
+  isbn: a
+  invalid isbn: z
+  isbn volume:
+    from: a q
+    pattern: '\b(?:v|vol\w*|bd|band|t|tom[eo]?|pt|part|teil|del|deel|bind|osa|bk|book)(?:\. ?| )(\d{1,3}|[ivx]+)\b'
+"022": {issn: a, linking issn: l}
+"023": {when: {ind1: "0"}, linking issn: a}
 "024":
   - {when: {$2: "^doi"}, doi: a}
   - {identifier: a}
 "028": {identifier: a}
+"034": {map coordinates: d e f g}
 "035":
   - {when: {$a: '^\(OCoLC\)'}, oclc: a}
   - {when: {$a: '^\(.+\)'}, other control number: a}
@@ -31,7 +41,7 @@ LDR: {fallback: yes, content type: {from: 6, prefix: "leader ", known: yes}}
   identifier: [1, 0]
 "110": &body {makes: creator, body: a. b, role: [4, e], identifier: [1, 0]}
 "111": &meeting {makes: creator, body: a. e n d c, role: [4, j], identifier: [1, 0]}
-"130": &uniform {uniform title: &work_title "a. k, m, n. p, r", work identifier: [1, 0], music key: r}
+"130": &uniform {uniform title: &work_title "a. k, m, n. p, r. g, d", work identifier: [1, 0], music key: r}
 "240": *uniform
 "242": {other title: a. n. p}
 "245":
@@ -85,6 +95,18 @@ LDR: {fallback: yes, content type: {from: 6, prefix: "leader ", known: yes}}
   - {when: {$p: *original}, original title: t, note: p a t c}
   - {note: p a t c}
 "546": {note: a, original title: *translation_note}
+"580": &names_the_original {original title: *translation_note}
+# Local notes may be for staff, so nothing else of them is kept.
+"590": *names_the_original
+"591": *names_the_original
+"592": *names_the_original
+"593": *names_the_original
+"594": *names_the_original
+"595": *names_the_original
+"596": *names_the_original
+"597": *names_the_original
+"598": *names_the_original
+"599": *names_the_original
 
 "600": &name_subject {subject: "a b, c q, d. t. n. p -- v -- x -- y -- z"}
 "610": *name_subject
@@ -104,24 +126,40 @@ LDR: {fallback: yes, content type: {from: 6, prefix: "leader ", known: yes}}
     work identifier: [1, 0]
     language: l
   - &translated {when: {$t: ., $i: *original}, original title: *title_after_name}
-  - &related {when: {$t: .}, related work: "a. t. n. p"}
+  - &adapted
+    when:
+      $t: .
+      $i: &adaptation "(adaptation|dramati[sz]ation|noveli[sz]ation|parody|imitation|paraphrase|libretto|\
+        screenplay|summary|abstract|digest) (of|based on)|^based on|adaptation d|bearbeitung von|\
+        adaptación de|adattamento di|bearbetning av|bearbeidelse av"
+    related work: &name_and_title "a. t. n. p"
+    adaptation of: *name_and_title
+  - &related {when: {$t: .}, related work: *name_and_title}
   - {<<: *person, makes: contributor}
 "710":
   - &body_and_work
     when: {ind2: "2", $t: .}
     makes: contained work
     body: a. b
-    uniform title: *title_after_name
+    uniform title: "t. k, m, n. p, r. g, d"
     work identifier: [1, 0]
     language: l
   - *translated
+  - *adapted
   - *related
   - {<<: *body, makes: contributor}
-"711": [*body_and_work, *translated, *related, {<<: *meeting, makes: contributor}]
+"711":
+  # A meeting's own $d is its date, and no part of the title.
+  - {<<: *body_and_work, uniform title: *title_after_name}
+  - *translated
+  - *adapted
+  - *related
+  - {<<: *meeting, makes: contributor}
 "720": {makes: contributor, person: a, role: [4, e]}
 "730":
   - {when: {ind2: "2"}, makes: contained work, uniform title: *work_title, work identifier: [1, 0], language: l}
   - {when: {$i: *original}, original title: *work_title}
+  - {when: {$i: *adaptation}, related work: *work_title, adaptation of: *work_title}
   - {related work: *work_title}
 "740":
   - {when: {ind2: "2"}, makes: contained title, title: a. n. p}
@@ -134,6 +172,8 @@ LDR: {fallback: yes, content type: {from: 6, prefix: "leader ", known: yes}}
 "765": {original title: s|t}
 "773": {published in: "a. t, g"}
 "774": {when: {$t: .}, makes: contained work, person: a, uniform title: t}
+"776": {other format: [w, x, z]}
+"787": {when: {$i: *adaptation}, adaptation of: a. t}
 "800": &series {fallback: yes, series: t. n. p ; v}
 "810": *series
 "830": {fallback: yes, series: a. n. p ; v}

@@ -10,6 +10,7 @@ work:
   music number: wemi:musicNumber
   music key: wemi:musicKey
   related work: dct:relation
+  adaptation of: wemi:adaptationOf
 expression:
   language: [dct:language, language]
   content type: dct:type
@@ -27,6 +28,8 @@ manifestation:
   copyright date: [dct:dateCopyrighted, date]
   extent: dct:extent
   format: dct:format
+  issuance: wemi:issuance
+  map coordinates: [wemi:coordinates, code]
   series: wemi:series
   published in: wemi:publishedIn
   contents: [dct:tableOfContents, prose]
@@ -38,7 +41,10 @@ manifestation:
   other control number: [wemi:otherControlNumber, code]
   isbn: [bibo:isbn, isbn]
   invalid isbn: [wemi:invalidIdentifier, isbn]
+  isbn volume: [wemi:isbnVolume, code]
   issn: [bibo:issn, code]
+  linking issn: [wemi:linkingIssn, code]
+  other format: [wemi:otherFormat, code]
   lccn: [bibo:lccn, lccn]
   oclc: [bibo:oclcnum, oclc]
   doi: [bibo:doi, code]

@@ -68,6 +68,10 @@ content type:
   computer dataset: [cod, "1007"]
   computer program: [cop, "1008"]
 
+# After `leader`, the bibliographic level.
+issuance:
+  serial: [leader s]
+
 # The codes of fields 338 and 007, RDA's numbers, and after `form` the form of item in 008.
 format:
   volume: [nc, "1049"]

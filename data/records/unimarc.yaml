@@ -1,14 +1,21 @@
 # What the fields of UNIMARC mean, in the form of marc21.yaml.
 
-LDR: {fallback: yes, content type: {from: 6, prefix: "leader ", known: yes}}
-"010": {isbn: a, invalid isbn: z}
-"011": {issn: a}
+LDR:
+  fallback: yes
+  content type: {from: 6, prefix: "leader ", known: yes}
+  issuance: {from: 7, prefix: "leader ", known: yes}
+"010":
+  isbn: a
+  invalid isbn: z
+  isbn volume: {from: b, pattern: '\b(?:v|vol\w*|bd|t|tom[eo]?)(?:\. ?| )(\d{1,3}|[ivx]+)\b'}
+"011": {issn: a, linking issn: f}
 "035":
   - {when: {$a: '^\(OCoLC\)'}, oclc: a}
   - {}
 "073": {identifier: a}
 "100": {fallback: yes, date: {from: a, pattern: '^.{9}((?!0000|9999)\d{4})'}}
 "101": {language: a, original language: c}
+"123": {map coordinates: d e f g}
 "200": {title: a. h. i, subtitle: e, parallel title: d, responsibility: f ; g}
 "205": {edition: a}
 "210": {place: a, publisher: c, date: d}
@@ -24,6 +31,7 @@ LDR: {fallback: yes, content type: {from: 6, prefix: "leader ", known: yes}}
 "320": *note
 "327": {contents: a b}
 "330": {summary: a}
+"452": {other format: [x, y]}
 "454": {original title: t}
 "461": {published in: "t, v"}
 "464": {when: {$t: .}, makes: contained work, uniform title: t, person: f}

@@ -13,7 +13,10 @@ plain = st.one_of(
     st.text("ab1", min_size=1, max_size=3).map(ox.BlankNode),
     st.none(),
 )
-numbers = st.integers(-20, 20).map(ox.Literal)
+DECIMAL = ox.NamedNode("http://www.w3.org/2001/XMLSchema#decimal")
+numbers = st.integers(-20, 20).map(ox.Literal) | st.integers(-20, 20).map(
+    lambda n: ox.Literal(f"{n}.25", datatype=DECIMAL)
+)
 others = st.sampled_from([ox.Literal("a", language="en"), ox.Literal(1.5), ox.Literal(True)])
 orders = st.sampled_from(["?a ?b", "DESC(?a) ?b", "?b DESC(?a) LIMIT 4"])
 

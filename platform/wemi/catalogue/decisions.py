@@ -16,6 +16,7 @@ from wemi.formats.inputs import Place
 from wemi.store.change import Change
 from wemi.store.incoming_triples import Statements
 from wemi.store.ledger import DECISIONS, Source
+from wemi.store.snapshot import State
 
 _ACCEPTED, _REJECTED = (str(term(f"wemi:{name}Match")) for name in ("accepted", "rejected"))
 _WORDS = {
@@ -89,7 +90,7 @@ def record(writer: Writer, decisions: Iterable[Decision]) -> None:
         writer.apply(change, {DECISIONS: Source(DECISIONS, "decisions")})
 
 
-def rejects_any(writer: Writer, nodes: Collection[str]) -> bool:
-    return any(
-        s in nodes and o in nodes for s, _, o in writer.draft.data.match(None, _REJECTED, None)
-    )
+def rejected(state: State, nodes: Collection[str]) -> list[tuple[str, str]]:
+    """The rejected pairs that any of the nodes is in."""
+    pairs = ((s, o) for s, _, o in state.data.match(None, _REJECTED, None) if o[0] != '"')
+    return [(one, other) for one, other in pairs if one in nodes or other in nodes]

@@ -191,12 +191,12 @@ def put_graph(
 
 
 def decide(store: OpenStore, reply: Reply, action: str, resource: str, other: str | None) -> None:
-    from wemi.catalogue import matching
+    from wemi.catalogue import deciding, matching
 
     if action == "match":
         matching.match(store, apply=True)
     else:
-        matching.decide(store, action, resource, other)
+        deciding.decide(store, action, resource, other)
 
 
 def delete_graph(store: OpenStore, reply: Reply, graph: str, given: Precondition) -> None:

@@ -8,14 +8,13 @@ from pathlib import Path
 from wemi import ntriples
 from wemi.catalogue import decisions
 from wemi.catalogue.cards import Cards
-from wemi.catalogue.decisions import Decision
 from wemi.catalogue.open_store import OpenStore
 from wemi.catalogue.view import View
 from wemi.catalogue.writer import Writer
-from wemi.errors import InputError, RefusedError, StoreError
+from wemi.errors import RefusedError, StoreError
 from wemi.matching import as_triples
-from wemi.matching.finding import ACCEPTED, Findings, find
-from wemi.matching.profiles import Link
+from wemi.matching.finding import Findings, find
+from wemi.matching.joining import best_first
 from wemi.progress import counted
 from wemi.store.change import Change
 from wemi.store.incoming_triples import Spool, Statements
@@ -35,14 +34,14 @@ class Suggestion:
 
 
 class MatchReport(list[Suggestion]):
-    """The suggestions for works, best first."""
+    """The sure suggestions for works, best first, and then the doubts, largest first."""
 
     def __init__(self, findings: Findings, is_applied: bool, changed: bool) -> None:
         self.findings, self.is_applied, self.changed = findings, is_applied, changed
         for links, is_sure in ((findings.works, True), (findings.doubtful, False)):
-            for link in sorted(links, key=lambda link: (-link.score, link.other, link.one)):
+            for link in sorted(links, key=best_first):
                 one, other = ntriples.plain(link.one), ntriples.plain(link.other)
-                self.append(Suggestion(one, other, round(link.score, 2), link.evidence, is_sure))
+                self.append(Suggestion(one, other, link.score, link.evidence, is_sure))
 
     def __str__(self) -> str:
         found = self.findings
@@ -101,49 +100,6 @@ def _match_again(writer: Writer) -> Findings:
     if not stored or stored.origins != record.origins or stored.edited:
         writer.apply(Change({MATCHES}, added={MATCHES: statements}), {MATCHES: record})
     return findings
-
-
-def decide(store: OpenStore, action: str, resource: str, other: str | None) -> None:
-    """Accept or reject a pair, or split a work off its cluster. It takes effect at once."""
-    view = store.view()
-    one = decisions.known(resource, view)
-    mine = _cluster(view, one)
-    if action == "split":
-        given = [Decision(one, member, False) for member in sorted(mine - {one})]
-        if not given:
-            raise InputError(f"{resource} is in no cluster.")
-    else:
-        given = [Decision.of(resource, other or "", action, view)]
-    with store.writing(f"{action} match") as writer:
-        decisions.record(writer, given)
-        (_, second, is_accepted), *_ = given
-        both = mine | _cluster(view, second)
-        is_stale = writer.draft.manifest.number != view.manifest.number
-        if is_stale or second in mine or (is_accepted and decisions.rejects_any(writer, both)):
-            _refuse_if_undone(_match_again(writer), both, is_accepted)
-        else:
-            _settle_doubt(writer, one, second, is_accepted)
-
-
-def _cluster(view: View, node: str) -> set[str]:
-    rows = view.rows("common-work-cluster", resource=ntriples.node(node))
-    return {str(row["member"]) for row in rows}
-
-
-def _refuse_if_undone(findings: Findings, works: set[str], is_accepted: bool) -> None:
-    if is_accepted and any(map(works.intersection, findings.overruled)):
-        raise InputError("That would join two works that were rejected as one. Accept those first.")
-    if not is_accepted and any(map(works.intersection, findings.stated)):
-        raise InputError("The loaded data itself links these works. Correct it there.")
-
-
-def _settle_doubt(writer: Writer, one: str, other: str, is_accepted: bool) -> None:
-    """This decision moves no other link, so the catalogue need not be matched again."""
-    doubt = set(writer.draft.data.match(as_triples.node_of(one, other, None), None, None, MATCHES))
-    link = as_triples.of_link(Link(1.0, one, other, ACCEPTED), as_triples.COMMON_WORK)
-    added = {MATCHES: Statements(link)} if is_accepted else {}
-    record = Source(MATCHES, "matches")
-    writer.apply(Change(removed={MATCHES: doubt}, added=added), {MATCHES: record})
 
 
 def labelled(

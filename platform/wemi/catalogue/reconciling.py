@@ -14,6 +14,7 @@ from wemi.catalogue.cards import Cards
 from wemi.catalogue.view import View
 from wemi.description.record import Description, joined, names_of
 from wemi.matching import names, titles
+from wemi.matching.contrasting import Contrast, contrast
 from wemi.matching.lexicon import Lexicon
 from wemi.search.finding import Hit
 from wemi.search.words import folded
@@ -133,6 +134,6 @@ class Reconciler:
 def _title_likeness(mine: titles.Title, theirs: titles.Title, has_creator: bool) -> float:
     if not {mine.key, mine.whole_key} & {theirs.key, theirs.whole_key}:
         return 0.9 * fuzz.ratio(mine.key, theirs.key)
-    if mine.subtitle and theirs.subtitle and not titles.subtitles_agree(mine, theirs):
+    if contrast(mine.subtitle, theirs.subtitle, {}) in (Contrast.OTHER, Contrast.NUMBERED):
         return 75
     return 90 if mine.is_generic and not has_creator else 100

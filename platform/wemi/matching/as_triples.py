@@ -1,29 +1,32 @@
-"""What matching found, as the triples of its source."""
+"""What matching found, as the triples of its source, and read back from those."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from wemi.bundled_files import term
+from wemi.description import text
 from wemi.formats.entries.entry import key_of
 from wemi.formats.entries.stack_writer import literal
+from wemi.matching.evidence import Link
 from wemi.matching.finding import Findings
-from wemi.matching.profiles import Link
 from wemi.ntriples import TYPE, XSD, Triple
+from wemi.store.database import Database
+from wemi.store.ledger import MATCHES
 
-COMMON_WORK = str(term("w:commonWork"))
-_MATCH, _DOUBTFUL, _OF, _WITH, _SCORE, _EVIDENCE, _SAME_PERSON = (
+COMMON_WORK, COMMON_EDITION = (str(term(f"w:common{name}")) for name in ("Work", "Manifestation"))
+_MATCH, _DOUBTFUL, _OF, _WITH, _SCORE, _EVIDENCE, _RECORDS, _SAME_PERSON = (
     str(term(f"wemi:{name}"))
-    for name in "Match DoubtfulMatch matchOf matchWith score evidence samePerson".split()
+    for name in "Match DoubtfulMatch matchOf matchWith score evidence records samePerson".split()
 )
 
 
 def of_findings(findings: Findings) -> Iterator[Triple]:
     for links, predicate in (
         (findings.works, COMMON_WORK),
-        (findings.editions, str(term("w:commonManifestation"))),
+        (findings.editions, COMMON_EDITION),
         (findings.people, _SAME_PERSON),
         (findings.doubtful, None),
     ):
-        for link in sorted(links):
+        for link in sorted(links, key=lambda link: (link.one, link.other, link.evidence)):
             yield from of_link(link, predicate)
 
 
@@ -39,5 +42,32 @@ def of_link(link: Link, predicate: str | None) -> Iterator[Triple]:
     yield node, TYPE, _MATCH if predicate else _DOUBTFUL
     yield node, _OF, link.one
     yield node, _WITH, link.other
-    yield node, _SCORE, f'"{round(link.score, 2):g}"^^<{XSD}decimal>'
+    yield node, _SCORE, f'"{link.score:g}"^^<{XSD}decimal>'
     yield node, _EVIDENCE, literal(link.evidence)
+    if link.records:
+        yield node, _RECORDS, f'"{link.records}"^^<{XSD}integer>'
+
+
+class StoredLinks:
+    def __init__(self, data: Database) -> None:
+        self._data = data
+
+    def starting_at(self, nodes: Iterable[str], predicate: str) -> list[Link]:
+        pairs = (t for node in nodes for t in self._data.match(node, predicate, None, MATCHES))
+        return list(filter(None, (self._link(node_of(s, o, p)) for s, p, o in pairs)))
+
+    def doubts_on(self, nodes: Iterable[str]) -> list[Link]:
+        match = self._data.match
+        found = {
+            s for n in nodes for end in (_OF, _WITH) for s, _, _ in match(None, end, n, MATCHES)
+        }
+        doubtful = (node for node in sorted(found) if any(match(node, TYPE, _DOUBTFUL, MATCHES)))
+        return list(filter(None, map(self._link, doubtful)))
+
+    def _link(self, node: str) -> Link | None:
+        said = {p: o for _, p, o in self._data.match(node, None, None, MATCHES)}
+        if not said.keys() >= {_OF, _WITH, _SCORE, _EVIDENCE}:
+            return None
+        score, words = (text.literal(said[name])[0] for name in (_SCORE, _EVIDENCE))
+        records = int(text.literal(said[_RECORDS])[0]) if _RECORDS in said else 0
+        return Link.scored(float(score), said[_OF], said[_WITH], words, records)

@@ -1,22 +1,22 @@
 """Which works are compared. Each shares a title or a number with the other, or nearly so."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from itertools import combinations
+from itertools import chain, combinations
 from typing import TypeVar
 
-from wemi.matching import comparing, titles
-from wemi.matching.lexicon import FILM
-from wemi.matching.profiles import Edition, Link, Profile
-from wemi.matching.titles import Title
+from wemi.matching import music
+from wemi.matching.counting import grouped
+from wemi.matching.profiles import Profile
 
 _Member = TypeVar("_Member")
 _MOST_COMPARED_WITH_ALL = 12
-_NEIGHBOURS = 3
-# More works than this under one number show that it is a placeholder, or a whole series'.
+_COMMONEST, _NEIGHBOURS = 5, 3
+# More titles than this under one number show that it is a placeholder, or a whole series'.
 _MOST_TITLES_A_NUMBER = 20
+_LETTERS_AT_AN_END = 12
 
-Titled = tuple[Profile, Title]
+Candidate = tuple[Profile, Profile]
 
 
 def pairs_in(
@@ -26,136 +26,100 @@ def pairs_in(
     if len(block) <= _MOST_COMPARED_WITH_ALL:
         yield from ((later, earlier) for earlier, later in combinations(block, 2))
         return
-    alike = defaultdict(list)
-    for member in block:
-        alike[signature(member)].append(member)
-    for first, *others in alike.values():
+    alike = list(grouped(block, signature).values())
+    commonest = sorted(range(len(alike)), key=lambda place: -len(alike[place]))[:_COMMONEST]
+    for place, (first, *others) in enumerate(alike):
         yield from ((other, first) for other in others)
-    firsts = [group[0] for group in sorted(alike.values(), key=len, reverse=True)]
-    for place, member in enumerate(firsts):
-        near = range(max(0, place - _NEIGHBOURS), place)
-        yield from (
-            (member, firsts[n]) for n in {*range(min(place, _MOST_COMPARED_WITH_ALL)), *near}
-        )
+        met = {*commonest, *range(max(0, place - _NEIGHBOURS), place)} - {place}
+        yield from ((first, alike[n][0]) for n in sorted(met))
 
 
-def _signature(member: Titled) -> Hashable:
-    profile, title = member
-    # Where a title alone is too little, only those with the same imprint are alike.
-    is_weak = title.is_generic or profile.is_anonymous
-    imprint = (profile.editions[0][3:5] if profile.editions else profile.year) if is_weak else None
-    return profile.traits, title.subtitle, title.is_omnibus, profile.year, imprint
+def of(works: Iterable[Profile]) -> Iterator[Candidate]:
+    """Each pair once. A work's place among the others rests on what it says, and not on a load."""
+    ordered = sorted(works, key=_order)
+    place = {work: number for number, work in enumerate(ordered)}
+    met: set[int] = set()
+    blocks = chain(_by_titles(ordered), _by_numbers(ordered), _by_their_own_marks(ordered))
+    for block in blocks:
+        for one, other in pairs_in(block, _signature):
+            earlier, later = sorted((place[one], place[other]))
+            if (pair := earlier * len(ordered) + later) not in met and earlier != later:
+                met.add(pair)
+                yield one, other
 
 
-def by_titles(profiles: Iterable[Profile]) -> Iterator[Link]:
-    blocks: defaultdict[str, list[Titled]] = defaultdict(list)
-    for profile in profiles:
-        for key, title in {
-            k: t for t in profile.titles[::-1] for k in (t.whole_key, t.key)
-        }.items():
-            blocks[key].append((profile, title))
-    for key, block in blocks.items():
-        if len(block) > 1:
-            yield from _within(key, block)
+def _order(work: Profile) -> tuple[object, ...]:
+    edition = work.edition
+    issue = (edition.year or 0, edition.pages or 0) if edition else (work.year or 0, 0)
+    return work.titles[0].whole_key if work.titles else "", work.author, *issue, work.node
 
 
-def _within(key: str, block: list[Titled]) -> Iterator[Link]:
-    compared: set[tuple[str, str]] = set()
-    for group in _by_person(block):
-        is_of_a_set = _has_several_subtitles(group)
-        is_shared = _is_a_shared_title(key, group)
-        for (one, mine), (other, theirs) in pairs_in(group, _signature):
-            is_main = key in (mine.key, theirs.key)
-            if is_main and (one.node, other.node) not in compared:
-                compared.add((one.node, other.node))
-                mine = mine._replace(is_generic=mine.is_generic or is_shared)
-                how = _how(one, other)
-                if link := comparing.by_title(one, mine, other, theirs, how, is_of_a_set):
-                    yield link
+def _signature(work: Profile) -> Hashable:
+    edition = work.edition
+    imprint = (edition.year, edition.pages) if edition and not work.is_reprinted else None
+    return work.traits, work.languages, work.is_outvoted, imprint
 
 
-def _how(one: Profile, other: Profile) -> str:
-    bases = [each.basis for each in (one, other) if each.aliases]
-    if "original title" in bases:
-        return "original title in a note"
-    return "uniform title" if "uniform title" in bases else "same title"
+def _blocks(
+    works: Iterable[Profile], keys: Callable[[Profile], Iterable[Hashable]]
+) -> Iterator[list[Profile]]:
+    found = defaultdict(list)
+    for work in works:
+        for key in dict.fromkeys(keys(work)):
+            found[key].append(work)
+    return (block for block in found.values() if len(block) > 1)
 
 
-def _by_person(block: list[Titled]) -> Iterator[list[Titled]]:
-    groups: defaultdict[str, list[Titled]] = defaultdict(list)
-    for member in block:
-        profile = member[0]
-        people = profile.creators + profile.contributors * (
-            not profile.creators or profile.kind == FILM
-        )
-        words = {word for p in people for word in (p.name.surnames if p.name else [p.node])}
-        for word in sorted(words):
-            groups[word].append(member)
-    yield from (group for group in groups.values() if len(group) > 1)
-    if any(profile.is_anonymous for profile, _ in block):
-        yield block
+def _by_titles(works: list[Profile]) -> Iterator[list[Profile]]:
+    for block in _blocks(works, lambda w: (k for t in w.titles for k in (t.key, t.whole_key))):
+        if len(block) > _MOST_COMPARED_WITH_ALL:
+            yield from _blocks(block, _within_a_title)
+        else:
+            yield block
+    yield from _blocks(works, _near_titles)
 
 
-def _has_several_subtitles(group: list[Titled]) -> bool:
-    firsts: dict[Hashable, Title] = {}
-    for profile, title in group:
-        if title.subtitle:
-            first = firsts.setdefault((profile.languages, profile.kind), title)
-            if not titles.subtitles_agree(first, title):
-                return True
-    return False
+def _within_a_title(work: Profile) -> Iterator[Hashable]:
+    """Among many of one title, a pair needs something more in common."""
+    people = work.creators + work.contributors * (not work.creators or work.is_film)
+    for person in people:
+        yield person.key
+        for name in person.names:
+            yield from name.surnames
+            yield from [name.born] * bool(name.born)
+    for edition in work.editions[:10]:
+        yield from ((edition.year, mark) for mark in (edition.pages, edition.publisher) if mark)
+        yield from [edition.area] * bool(edition.area)
+    yield from [(work.year,)] * bool(work.year)
+    yield from (title.whole_key for title in work.titles if title.subtitle)
 
 
-def _is_a_shared_title(key: str, group: list[Titled]) -> bool:
-    """One catalogue may list a set's title on each of its works, beside their own."""
-    firsts: dict[frozenset[str], set[str]] = {}
-    for profile, _ in group:
-        own = {t.key for t in profile.titles if t.key != key and not t.is_generic}
-        if own and firsts.setdefault(profile.sources, own).isdisjoint(own):
-            return True
-    return False
+def _near_titles(work: Profile) -> Iterator[Hashable]:
+    """Titles that are not quite the same need a year, and a length or a number in a series."""
+    edition = work.edition
+    if edition and edition.year and work.titles:
+        key = work.titles[0].whole_key
+        for mark in filter(None, (edition.pages, *(each.number for each in edition.series))):
+            yield edition.year, mark, key[:_LETTERS_AT_AN_END]
+            yield edition.year, mark, key[-_LETTERS_AT_AN_END:]
 
 
-def by_standard_numbers(profiles: Iterable[Profile]) -> Iterator[Link]:
-    blocks: defaultdict[tuple[str, str], list[tuple[Profile, Edition | None]]] = defaultdict(list)
-    for profile in profiles:
-        carriers = {n: edition for edition in profile.editions for n in edition.numbers}
-        for number in sorted({*carriers, *profile.identifiers}):
-            blocks[number].append((profile, carriers.get(number)))
-    for (scheme, _), block in blocks.items():
-        if len(block) > 1 and len({p.titles[:1] for p, _ in block}) <= _MOST_TITLES_A_NUMBER:
-            for one, other in pairs_in(block, lambda member: (member[0].traits, member[0].titles)):
-                if link := comparing.by_number(*one, *other, scheme):
-                    yield link
+def _by_numbers(works: list[Profile]) -> Iterator[list[Profile]]:
+    for block in _blocks(works, lambda work: sorted(work.standard_numbers | work.other_formats)):
+        if len({work.titles[:1] for work in block}) <= _MOST_TITLES_A_NUMBER:
+            yield block
 
 
-def by_music_numbers(profiles: Iterable[Profile]) -> Iterator[Link]:
-    blocks: defaultdict[Hashable, list[Profile]] = defaultdict(list)
-    for profile in profiles:
-        numbers = profile.numbers
-        composers = [p.name.key if p.name else p.node for p in profile.creators[:2]]
-        # Where composers have no names, any other catalogue's may be the same.
-        composers += [
-            *sorted(numbers.order | numbers.within_opus),
-            *sorted(numbers.keys),
-        ] * profile.is_anonymous
-        for number in sorted(numbers.catalogued):
-            blocks[number].append(profile)
-        for opus in sorted(numbers.opus):
-            for composer in composers:
-                blocks[opus, composer].append(profile)
-        for order in sorted(numbers.order):
-            for person in profile.creators[:2]:
-                blocks[person.name.key if person.name else person.node, "no.", order].append(
-                    profile
-                )
-    for block in blocks.values():
-        for one, other in pairs_in(block, lambda profile: (profile.traits, profile.titles)):
-            if link := comparing.by_numbers(one, other):
-                yield link
+def _by_their_own_marks(works: list[Profile]) -> Iterator[list[Profile]]:
+    return _blocks((work for work in works if work.numbers or work.year), _own_marks)
 
 
-def word_uses(profiles: Iterable[Profile]) -> Counter[str]:
-    """In how many different titles each word is."""
-    distinct = {title.words for p in profiles for title in (*p.titles, *p.aliases)}
-    return Counter(word for words in distinct for word in set(words))
+def _own_marks(work: Profile) -> Iterator[Hashable]:
+    numbers, composers = work.numbers, [person.key for person in work.creators[:2]]
+    yield from sorted(music.without_letters(numbers))
+    yield from ((composer, work.year) for composer in composers if work.year)
+    yield from ((composer, "no.", n) for n in sorted(numbers.order) for composer in composers)
+    # Where composers have no names, any other catalogue's may be the same.
+    others = [*sorted(numbers.order | numbers.within_opus), *sorted(numbers.keys), work.year]
+    for opus in sorted(numbers.opus):
+        yield from ((opus, mark) for mark in composers + others * work.is_anonymous if mark)

@@ -1,11 +1,11 @@
-"""Join works by the best links first, and refuse any that would put two different ones together."""
+"""Clusters of works, and whether two of them can be one as wholes."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 
-from wemi.matching.comparing import conflict
-from wemi.matching.profiles import Link, Profile
+from wemi.matching.evidence import Link
+from wemi.matching.profiles import Profile
 
-_MOST_TRAITS = 24
+_MOST_TRAITS = 60
 
 
 class _Cluster:
@@ -19,10 +19,13 @@ class _Cluster:
 
 
 class Clusters:
-    def __init__(self, profiles: Mapping[str, Profile], apart: Iterable[tuple[str, str]]) -> None:
-        self._profiles = profiles
+    def __init__(
+        self, profiles: Mapping[str, Profile], differ: Callable[[Profile, Profile], bool]
+    ) -> None:
+        self._profiles, self._differ = profiles, differ
         self._of: dict[str, _Cluster] = {}
-        self.oppose(apart)
+        # Clusters only grow, so two that hold works known to differ always will.
+        self._in_conflict: set[tuple[_Cluster, _Cluster]] = set()
 
     def oppose(self, pairs: Iterable[tuple[str, str]]) -> None:
         for one, other in pairs:
@@ -37,6 +40,12 @@ class Clusters:
     def first(self, node: str) -> str:
         return self._of[node].members[0] if node in self._of else node
 
+    def are_one(self, one: str, other: str) -> bool:
+        return self.first(one) == self.first(other)
+
+    def size(self, node: str) -> int:
+        return len(self._of[node].members) if node in self._of else 1
+
     def groups(self) -> Iterable[list[str]]:
         return {id(cluster): cluster.members for cluster in self._of.values()}.values()
 
@@ -45,22 +54,17 @@ class Clusters:
         return any(self._of[node] is theirs for node in mine.opponents)
 
     def are_in_conflict(self, one: str, other: str) -> bool:
-        mine, theirs = (self._cluster(node).examples for node in (one, other))
-        return any(
-            conflict(a, b)
-            for traits, a in mine.items()
-            if traits not in theirs
-            for b in theirs.values()
-        ) or any(
-            conflict(a, b)
-            for traits, b in theirs.items()
-            if traits not in mine
-            for a in mine.values()
-        )
+        mine, theirs = self._cluster(one), self._cluster(other)
+        if (mine, theirs) in self._in_conflict:
+            return True
+        some = [work for traits, work in mine.examples.items() if traits not in theirs.examples]
+        others = [work for traits, work in theirs.examples.items() if traits not in mine.examples]
+        if found := any(self._differ(a, b) for a in some for b in others):
+            self._in_conflict.update([(mine, theirs), (theirs, mine)])
+        return found
 
     def is_too_large_for(self, link: Link) -> bool:
-        sizes = (len(self._cluster(node).members) for node in (link.one, link.other))
-        return link.most is not None and min(sizes) > link.most
+        return link.most is not None and min(map(self.size, (link.one, link.other))) > link.most
 
     def join(self, one: str, other: str) -> None:
         small, large = sorted(map(self._cluster, (one, other)), key=lambda c: len(c.members))

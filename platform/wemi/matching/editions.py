@@ -4,12 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from wemi.matching.candidates import pairs_in
-from wemi.matching.comparing import is_one_printing
-from wemi.matching.profiles import Edition, Link, Profile
+from wemi.matching.counting import is_one_publisher
+from wemi.matching.evidence import Link, evidence
+from wemi.matching.profiles import Edition, Profile
 
 
 def same_editions(works: list[Profile]) -> Iterator[Link]:
-    editions = sorted({e.node: e for work in works for e in work.editions}.values())
+    editions = sorted(
+        {e.node: e for work in works for e in work.editions}.values(), key=lambda e: e.node
+    )
     blocks: defaultdict[tuple[object, ...], list[Edition]] = defaultdict(list)
     key: tuple[object, ...]
     for edition in editions if len(editions) > 1 else ():
@@ -25,17 +28,17 @@ def same_editions(works: list[Profile]) -> Iterator[Link]:
             if is_likely and small is not large and _agree(small, large):
                 large += small
                 group_of.update((edition.node, large) for edition in small)
-                if scheme == "imprint":
-                    yield Link(0.85, one.node, other.node, "same title, publisher and year")
-                else:
-                    yield Link(0.99, one.node, other.node, f"same {scheme}")
+                how = [evidence("same title, publisher and year")]
+                if scheme != "imprint":
+                    how = [evidence("same number of the edition")._replace(words=f"same {scheme}")]
+                yield Link.of(one.node, other.node, how)
 
 
 def _is_one_by_its_imprint(one: Edition, other: Edition) -> bool:
     """Two records of one library are two editions, as are two with different ISBNs."""
-    mine, theirs = ({n for scheme, n in e.numbers if scheme == "ISBN"} for e in (one, other))
-    is_apart = bool(one.sources & other.sources) or bool(mine or theirs)
-    return not is_apart and one.format == other.format and is_one_printing(one, other)
+    if one.sources & other.sources or one.isbns or other.isbns or one.format != other.format:
+        return False
+    return bool(one.year) and is_one_publisher(one.publisher, other.publisher)
 
 
 def _agree(some: list[Edition], others: list[Edition]) -> bool:

@@ -9,7 +9,7 @@ from wemi.description.text import local_name
 from wemi.search.words import folded
 from wemi.sparql.engine import Engine
 
-KINDS = FILM, EVENT, TEXT, MUSIC, _ = ("film", "event", "text", "music", "other")
+KINDS = FILM, EVENT, TEXT, MUSIC, OTHER = ("film", "event", "text", "music", "other")
 
 
 class Lexicon:
@@ -24,11 +24,17 @@ class Lexicon:
         def places(name: str) -> dict[str, int]:
             return {word: n for words in lists[name] for n, word in enumerate(words, 1)}
 
+        def firsts(name: str) -> dict[str, str]:
+            return {word: words[0] for words in lists[name] for word in words}
+
         self.articles, self.conjunctions = every("articles"), every("conjunctions")
         self.small = self.articles | self.conjunctions | every("smallWords")
         self.cardinals, self.ordinals = places("cardinals"), places("ordinals")
         self.parts, self.music = every("partWords"), every("musicWords")
         self.generic = every("genericWords") | self.music | self.small | self.parts
+        # The words that a title's key does not take just as they are.
+        self.counting = self.parts.union(self.cardinals, self.ordinals, self.conjunctions)
+        self.media, self.companions = every("mediumWords"), every("companionWords")
         self.of_editions = self.generic | every("editionWords")
         self.collections, self._adaptations = every("collectionWords"), every("adaptationWords")
         self._adaptation_endings = tuple(word for word in self._adaptations if len(word) > 7)
@@ -36,9 +42,8 @@ class Lexicon:
         self.excerpts, self.scoring = every("excerptWords"), every("scoringWords")
         self.honorifics = every("honorifics")
         self.version_roles, self.leading_roles = every("versionRoles"), every("leadingRoles")
-        self.catalogues = {
-            name: names[0] for names in lists["thematicCatalogues"] for name in names
-        }
+        self.catalogues, self.in_full = firsts("thematicCatalogues"), firsts("abbreviations")
+        self.pages = every("pageWords")
         self.notes = places("notes")
         self.accidentals = {word: a for a in ("sharp", "flat") for word in every(f"{a}Words")}
         self.modes = {word: mode for mode in ("major", "minor") for word in every(f"{mode}Words")}

@@ -2,7 +2,8 @@
 
 import operator
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from string import ascii_lowercase
 from typing import NamedTuple
 
 from wemi.matching.lexicon import Lexicon
@@ -108,26 +109,35 @@ def completed(stated: Numbers, from_a_title: Numbers) -> Numbers:
     return Numbers._make([cited, *filled, stated.keys | from_a_title.keys])
 
 
+def _numberings(numbers: Numbers) -> frozenset[tuple[str, str]]:
+    """A revised catalogue gives a piece a new number with a letter, and both stay in use."""
+    return frozenset((name + "+" * n[-1].isalpha(), n) for name, n in numbers.catalogued if n)
+
+
 def differ(one: Numbers, other: Numbers) -> bool:
-    for mine, theirs in ((one.catalogued, other.catalogued), (one.keys, other.keys)):
+    is_cited_alike = bool(one.catalogued & other.catalogued)
+    for mine, theirs in ((_numberings(one), _numberings(other)), (one.keys, other.keys)):
         if mine.isdisjoint(theirs) and not dict(mine).keys().isdisjoint(dict(theirs)):
             return True
     # Publishers gave one piece several opus numbers, so its catalogue number outranks them.
-    first = 3 if one.catalogued & other.catalogued else 1
+    first = 3 if is_cited_alike else 1
     pairs = zip(one[first:4], other[first:4], strict=True)
     return any(mine and theirs and mine.isdisjoint(theirs) for mine, theirs in pairs)
 
 
-def shared(one: Numbers, other: Numbers) -> dict[str, str]:
-    """What two pieces have in common, by kind, in words."""
-    found = {}
+def without_letters(numbers: Numbers) -> set[tuple[str, str]]:
+    return {(name, number.rstrip(ascii_lowercase)) for name, number in numbers.catalogued}
+
+
+def shared(one: Numbers, other: Numbers) -> Iterator[tuple[str, str]]:
+    """What two pieces have in common: each row of the table of evidence, with the number."""
     if both := one.catalogued & other.catalogued:
-        name, number = min(both)
-        found["catalogue"] = f"same catalogue number, {name.upper()} {number}"
+        yield "same catalogue number", " ".join(min(both)).upper()
+    elif near := without_letters(one) & without_letters(other):
+        yield "same catalogue number but for a letter", " ".join(min(near)).upper()
     if opus := one.opus & other.opus:
-        found["opus"] = f"same opus number, {min(opus)}"
+        yield "same opus number", min(opus)
     if order := (one.within_opus | one.order) & (other.within_opus | other.order):
-        found["order"] = f"both no. {min(order)}"
+        yield "same order number", min(order)
     if one.keys & other.keys:
-        found["key"] = "same key"
-    return found
+        yield "same key", ""

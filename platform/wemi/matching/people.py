@@ -3,34 +3,42 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from wemi.matching import names
+from wemi.matching.comparing.authors import are_spellings_of_one, is_one
+from wemi.matching.evidence import Link, evidence
 from wemi.matching.names import Name
-from wemi.matching.profiles import Link, Person, Profile
+from wemi.matching.profiles import Person, Profile
 
 _MOST_COMPARED = 20
 
 
 def same_people(everyone: Iterable[Person], clusters: Iterable[list[Profile]]) -> Iterator[Link]:
     """Each form of a name is linked to the fullest."""
-    name_of = {person.node: person.name for person in everyone if person.name}
+    person_at = {person.node: person for person in everyone if person.name}
+    name_of = {node: person.name for node, person in person_at.items() if person.name}
     group_of = {node: [node] for node in name_of}
-    evidence: dict[str, str] = {}
+    reasons: dict[str, str] = {}
     proposed = [*_of_one_work(clusters), *_with_one_name(name_of)]
     for one, other, why in proposed:
         small, large = sorted((group_of[one], group_of[other]), key=len)
         forms = [
-            list({name_of[node]: None for node in group})[:_MOST_COMPARED]
+            list({person_at[node].names: person_at[node] for node in group}.values())[
+                :_MOST_COMPARED
+            ]
             for group in (small, large)
             if small is not large
         ]
-        if forms and all(names.may_be_one(a, b) for a in forms[0] for b in forms[1]):
+        if forms and all(_may_be_one(a, b) for a in forms[0] for b in forms[1]):
             large += small
             group_of.update(dict.fromkeys(small, large))
             for node in (one, other):
-                evidence.setdefault(node, why)
+                reasons.setdefault(node, why)
     for group in {id(group): group for group in group_of.values()}.values():
         fullest, *others = sorted(group, key=lambda node: _rank(node, name_of[node]))
-        yield from (Link(0.9, node, fullest, evidence[node]) for node in others)
+        yield from (Link.of(node, fullest, [evidence(reasons[node])]) for node in others)
+
+
+def _may_be_one(one: Person, other: Person) -> bool:
+    return is_one(one, other) or are_spellings_of_one(one, other)
 
 
 def _rank(node: str, name: Name) -> tuple[object, ...]:
@@ -41,12 +49,7 @@ def _of_one_work(clusters: Iterable[list[Profile]]) -> Iterator[tuple[str, str, 
     for works in clusters:
         firsts: list[Person] = []
         for person in {p.node: p for work in works for p in work.creators if p.name}.values():
-            alike = (
-                f
-                for f in firsts
-                if f.name and person.name and names.may_be_one(f.name, person.name)
-            )
-            if first := next(alike, None):
+            if first := next((each for each in firsts if _may_be_one(each, person)), None):
                 yield person.node, first.node, "forms of one name, on the same work"
             elif len(firsts) < _MOST_COMPARED:
                 firsts.append(person)
@@ -57,7 +60,7 @@ def _with_one_name(name_of: dict[str, Name]) -> Iterator[tuple[str, str, str]]:
     bearers = defaultdict(list)
     for node, name in sorted(name_of.items()):
         if sum(len(word) > 1 for word in name.words) > 1 or name.born or len(name.words) > 2:
-            bearers[tuple(sorted(name.words))].append(node)
+            bearers[name.words if name.is_body else tuple(sorted(name.words))].append(node)
     for nodes in bearers.values():
         by_mark = defaultdict(list)
         for node in nodes:

@@ -5,22 +5,63 @@ from enum import Enum
 from typing import NamedTuple
 
 from wemi.matching import music
+from wemi.matching.lexicon import FILM, MUSIC
 from wemi.matching.music import Numbers
 from wemi.matching.names import Name
 from wemi.matching.titles import Title
 
+# The name of a scheme, and a number in it.
+Number = tuple[str, str]
+
+
+class Pairing(NamedTuple):
+    """Authors whom their works show to be one, and the sources that they are in."""
+
+    key: str
+    sources: frozenset[str]
+
 
 class Person(NamedTuple):
+    """Or a body."""
+
     # The node of their page.
     node: str
     name: Name | None
+    # Such as the name in another script.
+    other_names: tuple[Name, ...] = ()
     is_leading: bool = False
+    paired: Pairing | None = None
+
+    @property
+    def key(self) -> str:
+        """What they are counted under."""
+        return self.paired.key if self.paired else self.name.key if self.name else self.node
+
+    @property
+    def names(self) -> tuple[Name, ...]:
+        return (self.name, *self.other_names) if self.name else ()
+
+    @property
+    def is_body(self) -> bool:
+        return bool(self.name and self.name.is_body)
+
+
+class Series(NamedTuple):
+    key: str
+    words: frozenset[str]
+    number: tuple[str, ...]
+
+
+class Area(NamedTuple):
+    west: float
+    east: float
+    north: float
+    south: float
 
 
 class Edition(NamedTuple):
     node: str
-    # Each standard number, after the name of its scheme.
-    numbers: frozenset[tuple[str, str]]
+    numbers: frozenset[Number]
     title: str
     year: int | None
     publisher: str
@@ -29,6 +70,15 @@ class Edition(NamedTuple):
     statement: str
     format: str
     sources: frozenset[str]
+    pages: int | None
+    series: tuple[Series, ...]
+    volumes: frozenset[str]
+    area: Area | None
+    is_serial: bool
+
+    @property
+    def isbns(self) -> set[str]:
+        return {number for scheme, number in self.numbers if scheme == "ISBN"}
 
 
 class Extent(Enum):
@@ -45,15 +95,19 @@ class Profile:
     sources: frozenset[str]
     # What the work itself is called.
     titles: tuple[Title, ...]
-    # "uniform title" or "original title", where a cataloguer has named the work as such.
+    # "uniform title" or "original title in a note", where a cataloguer has named the work as such.
     basis: str = ""
     # What its versions and editions are called, where that is something else.
     aliases: tuple[Title, ...] = ()
     variants: tuple[Title, ...] = ()
+    # For the record of one edition, the titles that it has on its title page.
+    transcribed: tuple[Title, ...] = ()
     creators: tuple[Person, ...] = ()
     contributors: tuple[Person, ...] = ()
     editions: tuple[Edition, ...] = ()
-    identifiers: frozenset[tuple[str, str]] = frozenset()
+    # Its own and its editions', and those that they give for other formats of themselves.
+    standard_numbers: frozenset[Number] = frozenset()
+    other_formats: frozenset[Number] = frozenset()
     languages: frozenset[str] = frozenset()
     # That of the work itself, and never an edition's.
     date: str = ""
@@ -61,6 +115,7 @@ class Profile:
     kind: str = ""
     form: str = ""
     is_adaptation: bool = False
+    is_companion: bool = False
     extent: Extent = Extent.PLAIN
     # Whether it is known by the numbers of a whole set, which each of its pieces may bear.
     is_of_a_range: bool = False
@@ -69,25 +124,49 @@ class Profile:
     numbers: Numbers = music.NONE
     # Other works that are only another name for this one's single version.
     twins: tuple[str, ...] = ()
+    # Whether its first creator is a person, and whether none has a name.
+    is_personal: bool = False
+    is_anonymous: bool = True
+
+    # The rest is what `counting.py` finds of its title and author in the catalogue.
+    is_reprinted: bool = False
+    is_outvoted: bool = False
+    unlike_titles: int = 1
+    subtitles: int = 1
+    crowd: int = 1
 
     @property
-    def is_anonymous(self) -> bool:
-        return not any(person.name for person in self.creators)
+    def author(self) -> str:
+        return self.creators[0].key if self.creators else ""
+
+    @property
+    def is_film(self) -> bool:
+        return self.kind == FILM
+
+    @property
+    def is_impersonal(self) -> bool:
+        """As reports, maps and serials are. Every word of such a title counts."""
+        return not (self.is_personal or self.kind in (FILM, MUSIC))
+
+    @property
+    def subtitle(self) -> tuple[str, ...]:
+        title = self.titles[0]
+        return title.whole_subtitle if self.is_impersonal else title.subtitle
+
+    @property
+    def edition(self) -> Edition | None:
+        """Its only one."""
+        return self.editions[0] if len(self.editions) == 1 else None
 
     @property
     def traits(self) -> tuple[object, ...]:
-        """All that `conflict` reads."""
+        """Two works that have the same are alike in all that may set them apart from a third."""
         creators = frozenset(p.name or (p.node, self.sources) for p in self.creators)
-        day = self.date if self.date[7:8] == "-" else ""
-        dated = (self.year, day, self.sources) if self.year else None
+        dated = (self.year, self.date, self.sources) if self.year else None
         piece = self.numbers, self.is_of_a_range, self.excerpt
-        return self.kind, self.form, self.is_adaptation, self.extent, piece, creators, dated
-
-
-class Link(NamedTuple):
-    score: float
-    one: str
-    other: str
-    evidence: str
-    # Where it rests on one record or number, the most works that the smaller side may have.
-    most: int | None = None
+        nature = self.kind, self.form, self.is_adaptation, self.is_companion, self.extent
+        issue: object = None
+        if e := self.edition:
+            crowded = self.variants if self.crowd > 1 else ()
+            issue = e.volumes, e.area, None if self.is_reprinted else (e.series, crowded)
+        return self.titles, nature, piece, creators, dated, issue

@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 
-from stdnum import isbn
+from rapidfuzz.distance import OSA
 
 from wemi.description.record import Agent
-from wemi.formats.entries.meanings import no_agency
 from wemi.matching import music, names, titles
 from wemi.matching.gathering import Gathered, Said
+from wemi.matching.imprints import Imprints, spoken
 from wemi.matching.lexicon import EVENT, FILM, KINDS, MUSIC
 from wemi.matching.profiles import Edition, Extent, Person, Profile
 from wemi.matching.titles import Title
@@ -19,20 +19,20 @@ from wemi.search.words import folded
 _MOST_BELOW = 200
 _MOST_TITLES = 20
 _MOST_PEOPLE = 20
-_SCHEMES = ("OCLC number", "LCCN")
-_ISBN = re.compile(r"(?i)(?:urn:isbn:|isbn:? ?)?([\d-]{9,16}[\dX])(?: .*)?")
+_MOST_NAMES = 10
+# A longer subtitle speaks of essays or stories that come with the work.
+_MOST_WORDS_OF_A_FORM = 6
 _GLOBAL = re.compile(r"(https?://|urn:)\S+|10\.\d{4,}/\S+|T-?[\d.]{9,11}-?\d")
-# Codes for two spellings of one language, of which catalogues use either.
-_MACROLANGUAGES = {"nb": "no", "nn": "no"}
 
 
 class Profiler:
     def __init__(self, gathered: Gathered) -> None:
         self._known, self._lexicon = gathered, gathered.lexicon
         self._title = lru_cache(maxsize=1 << 12)(lambda text: titles.parsed(text, self._lexicon))
+        self._imprints = Imprints(gathered)
         self.people: dict[Agent, Person] = {}
         self._parts = defaultdict(list)
-        for whole, part in gathered.pairs("dct:hasPart"):
+        for whole, part in gathered.pairs["dct:hasPart"]:
             self._parts[whole].append(part)
         self._contained = {part for parts in self._parts.values() for part in parts}
 
@@ -49,7 +49,7 @@ class Profiler:
         for node, said in sorted(known.said.items()):
             is_credited = said.levels or said.creators or said.identifiers
             is_top = said.lacks_work and said.titles and is_credited and node not in known.above
-            if "Work" in said.levels or is_top:
+            if ("Work" in said.levels or is_top) and (known.works is None or node in known.works):
                 below = known.below.get(node, ())
                 groups[
                     below[0] if len(below) == 1 and not said.titles else node, bool(said.titles)
@@ -84,35 +84,46 @@ class Profiler:
     def _keys(self, texts: Iterable[str]) -> set[str]:
         return {title.key for title in self._titles(texts)}
 
-    def _facts(self, aspect: str, nodes: Iterable[str]) -> list[str]:
-        facts = self._known.facts[aspect]
-        return sorted(value for node in nodes for value in facts.get(node, ())) if facts else []
-
     def _profile(self, node: str, stack: list[str]) -> Profile:
         said = [self._known.said[each] for each in stack]
         work, lexicon = said[0], self._lexicon
         kinds = {
-            lexicon.kind_called(name.strip("<>")) for name in self._facts("content type", stack)
+            lexicon.kind_called(name.strip("<>"))
+            for name in self._known.all_values("content type", stack)
         }
         profile = Profile(node, work.sources, (), kind=next((k for k in KINDS if k in kinds), ""))
         dated = next((s for s in said[: 1 if work.titles else 2] if s.year), None)
-        if dated and dated.levels[:1] in (("Work",), ("Expression",)):
+        if dated and dated.levels[:1] in (("Work",), ("Expression",)) and not _is_vague(dated):
             profile.date, profile.year = dated.date, dated.year
-        spoken = [each.languages for each in said[1:] if each.languages] or [work.languages]
-        profile.languages = _languages(frozenset().union(*spoken))
-        profile.editions = tuple(
-            self._edition(n, s) for n, s in zip(stack, said, strict=True) if _is_edition(s)
-        )
-        profile.identifiers = frozenset(
-            ("identifier", code) for code in work.identifiers if _GLOBAL.fullmatch(code)
-        )
+        languages = [each.languages for each in said[1:] if each.languages] or [work.languages]
+        profile.languages = spoken(frozenset().union(*languages))
+        self._add_editions(profile, stack, said)
         self._add_titles(profile, stack, said)
         self._add_people(profile, said)
         self._add_form(profile, stack, said)
         return profile
 
+    def _add_editions(self, profile: Profile, stack: list[str], said: list[Said]) -> None:
+        profile.editions = tuple(
+            self._imprints.edition(node, min(self._keys(each.titles[:1]), default=""))
+            for node, each in zip(stack, said, strict=True)
+            if _is_edition(each)
+        )
+        numbers = [("identifier", code) for code in said[0].identifiers if _GLOBAL.fullmatch(code)]
+        numbers += self._imprints.issns(stack)
+        known = profile.edition.numbers if profile.edition else frozenset()
+        if numbers or not profile.edition:
+            known = known.union(numbers, *(edition.numbers for edition in profile.editions))
+        profile.standard_numbers = known
+        if others := frozenset(self._imprints.other_formats(stack)) - known:
+            profile.other_formats = others
+
     def _add_titles(self, profile: Profile, stack: list[str], said: list[Said]) -> None:
         own = next((each.titles for each in said if each.titles), ())
+        originals = self._originals(stack[0])
+        is_uniform = bool(self._known.values("uniform title", stack[0]))
+        if len(originals) == 1 and not is_uniform and originals[0] not in own:
+            own = (originals[0],)
         lower = [text for each in said[1:] for text in each.titles if text not in own]
         numbers = self._stated_numbers(stack)
         is_musical = any(not self._lexicon.music.isdisjoint(folded(t).split()) for t in own)
@@ -129,12 +140,14 @@ class Profiler:
         excerpts = [titles.excerpt(text, is_music, self._lexicon) for text in own]
         profile.excerpt = excerpts[0] if excerpts and all(excerpts) else frozenset()
         named, others = self._titles(own), self._titles(lower)
-        originals = self._facts("original title", stack[:1])
-        basis = "uniform title" * bool(self._facts("uniform title", stack[:1]))
-        basis = basis or "original title" * (len(originals) == 1)
-        if len(profile.editions) == 1 and others:
-            named, basis = self._as_the_edition_has_it(named, basis, others, stack)
-        parallel = self._titles(self._facts("parallel title", stack))
+        basis = (
+            "uniform title" if is_uniform else "original title in a note" * (len(originals) == 1)
+        )
+        if profile.edition:
+            profile.transcribed = tuple(others or named)
+            if others:
+                named, basis = _as_the_edition_has_it(named, basis, others, profile.edition)
+        parallel = self._titles(self._known.all_values("parallel title", stack))
         part_names = self._titles(map(titles.part_name, (*own, *lower)))
         if basis or len(profile.editions) > 1:
             others += parallel + part_names
@@ -148,32 +161,19 @@ class Profiler:
         variants = self._titles(text for each in said for text in each.other_titles)
         profile.variants = tuple(title for title in variants + part_names if title.key not in keys)
 
-    def _as_the_edition_has_it(
-        self, named: list[Title], basis: str, others: list[Title], stack: list[str]
-    ) -> tuple[list[Title], str]:
-        """A record's edition may have the subtitle, or show that its uniform title is too wide."""
-        series = self._keys(name.partition(" ; ")[0] for name in self._facts("series", stack))
-        is_retitled = all(title.key != other.key for title in named for other in others)
-        is_wide = all(title.is_generic or title.key in series for title in named)
-        if not basis or (is_retitled and (is_wide or others[0].is_omnibus)):
-            fuller = [o for o in others if any(o.key.startswith(title.key) for title in named)]
-            return (others if basis else fuller or named), ""
-        if (numbers := others[0].numbers) and len(numbers[-1]) < 4 and not named[0].numbers:
-            part = f"{numbers[-1]}."
-            if others[0].key.endswith(part):
-                named = [
-                    t._replace(
-                        key=t.key + part,
-                        whole_key=t.whole_key + part,
-                        words=(*t.words, numbers[-1]),
-                    )
-                    for t in named
-                ]
-        return named, basis
+    def _originals(self, work: str) -> list[str]:
+        """Two notes may give one title, with a slip or with more words."""
+        found: dict[str, str] = {}
+        for text in sorted(self._known.values("original title", work), key=len)[:_MOST_TITLES]:
+            if title := self._title(text):
+                key = title.key
+                if not any(key.startswith(k) or OSA.distance(key, k) < 2 for k in found):
+                    found[key] = text
+        return list(found.values())
 
     def _stated_numbers(self, stack: list[str]) -> music.Numbers:
         found, lexicon = music.NONE, self._lexicon
-        for statement in self._facts("statement", stack):
+        for statement in self._known.all_values("statement", stack):
             named, numbers, opus, parts = (
                 self._known.values(aspect, statement)
                 for aspect in ("catalogue", "catalogue number", "opus", "opus part")
@@ -183,9 +183,12 @@ class Profiler:
                 within = f" no. {parts[0]}" if parts else ""
                 cited = number if number[:1].isalpha() else f"op. {number}{within}"
                 found |= music.taken_from(cited, lexicon)[1]
-        for given in self._facts("order number", stack):
+        for given in self._known.all_values("order number", stack):
             found |= music.taken_from(f"no. {given}" if given[:1].isdigit() else given, lexicon)[1]
-        for given in (*self._facts("music number", stack), *self._facts("key", stack)):
+        for given in (
+            *self._known.all_values("music number", stack),
+            *self._known.all_values("key", stack),
+        ):
             is_iri = given.startswith("<")
             key = music.Numbers(keys=frozenset([(given.rpartition("/")[0], given)]))
             found |= key if is_iri else music.taken_from(given, lexicon)[1]
@@ -194,14 +197,21 @@ class Profiler:
     def person(self, agent: Agent) -> Person:
         if agent not in self.people:
             dates = self._known.values("life dates", agent.node)
-            name = names.parsed(agent.name, dates[0] if dates else "", self._lexicon)
+            is_body = agent.node in self._known.facts["body"]
+            forms = [agent.name, *self._known.values("other name", agent.node)[:_MOST_NAMES]]
+            name, *others = (
+                names.parsed(form, dates[0] if dates else "", self._lexicon, is_body)
+                for form in forms
+            )
             is_leading = not self._lexicon.leading_roles.isdisjoint(agent.role.split())
-            self.people[agent] = Person(agent.key, name, is_leading)
+            self.people[agent] = Person(agent.key, name, tuple(filter(None, others)), is_leading)
         return self.people[agent]
 
     def _add_people(self, profile: Profile, said: list[Said]) -> None:
         creators = next((each.creators for each in said if each.creators), ())
         profile.creators = tuple(map(self.person, creators[:_MOST_PEOPLE]))
+        profile.is_personal = bool(creators) and not profile.creators[0].is_body
+        profile.is_anonymous = not any(person.name for person in profile.creators)
         everyone = {agent: self.person(agent) for each in said for agent in each.contributors}
         profile.contributors = tuple(
             person
@@ -219,23 +229,31 @@ class Profiler:
         subtitles = set(folded(" ".join(tail[0] for tail in tails if tail)).split())
         if len(profile.editions) < 2 and profile.kind not in (FILM, MUSIC):
             credits = [
-                *self._facts("responsibility", stack),
+                *self._known.all_values("genre", stack),
+                *self._known.all_values("responsibility", stack),
                 *(a.role for s in said for a in s.contributors),
             ]
             words = subtitles.union(folded(" ".join(credits)).split())
-            profile.is_adaptation = any(map(lexicon.marks_an_adaptation, words))
+            is_stated = bool(self._known.all_values("adaptation of", stack))
+            profile.is_adaptation = is_stated or any(map(lexicon.marks_an_adaptation, words))
+            statements = folded(" ".join(each.statement for each in said)).split()
+            profile.is_companion = not lexicon.companions.isdisjoint(subtitles.union(statements))
             forms = {lexicon.forms[word] for word in subtitles & lexicon.forms.keys()}
             profile.form = forms.pop() if len(forms) == 1 else ""
         keys = {title.key for title in profile.titles}
         parts = [self._known.said.get(part) for part in self._parts.get(profile.node, ())]
-        listed = [e for toc in self._facts("contents", stack) for e in re.split(r" ?-- ?| ; ", toc)]
+        listed = [
+            e
+            for toc in self._known.all_values("contents", stack)
+            for e in re.split(r" ?-- ?| ; ", toc)
+        ]
         if any(part and not keys.isdisjoint(self._keys(part.titles)) for part in parts):
             profile.extent = Extent.NAMED_AFTER_A_PART
         elif profile.node in self._contained or (
             not profile.editions and self._is_in_a_volume(stack)
         ):
             profile.extent = Extent.PART
-        elif not lexicon.collections.isdisjoint(subtitles) or (
+        elif (len(subtitles) <= _MOST_WORDS_OF_A_FORM and lexicon.collections & subtitles) or (
             len(listed) > 2 and not keys.isdisjoint(self._keys(listed))
         ):
             profile.extent = Extent.COLLECTION
@@ -244,46 +262,36 @@ class Profiler:
         below = (lower for node in stack for lower in self._known.below.get(node, ()))
         return any(_is_edition(self._known.said[lower]) for lower in below)
 
-    def _edition(self, node: str, said: Said) -> Edition:
-        values = self._known.values
-        numbers = {(scheme, number) for scheme in _SCHEMES for number in values(scheme, node)}
-        own = values("control number", node)
-        others = {number for _, number in numbers}.union(own)
-        numbers.update(
-            ("ISBN", n) for code in said.identifiers if code not in others and (n := _isbn(code))
-        )
-        coded = [f"({source}){n}" for source in values("control number source", node) for n in own]
-        coded += values("other control number", node)
-        numbers.update(("control number", code) for code in coded if _names_a_catalogue(code))
-        title = self._titles(said.titles[:1])
-        publisher = [word for word in folded(said.publisher).split() if word[2:]]
-        return Edition(
-            node,
-            frozenset(numbers),
-            title[0].key if title else "",
-            said.year,
-            " ".join(publisher),
-            _languages(said.languages),
-            "".join(re.findall(r"\d", said.statement)),
-            said.format,
-            said.sources,
-        )
+
+def _as_the_edition_has_it(
+    named: list[Title], basis: str, others: list[Title], edition: Edition
+) -> tuple[list[Title], str]:
+    """A record's edition may have the subtitle, or show that its uniform title is too wide."""
+    series = {each.key for each in edition.series}
+    is_retitled = all(title.key != other.key for title in named for other in others)
+    is_wide = all(title.is_generic or title.key in series for title in named)
+    if not basis or (is_retitled and (is_wide or others[0].is_omnibus)):
+        fuller = [o for o in others if any(o.key.startswith(title.key) for title in named)]
+        return (others if basis else fuller or named), ""
+    if not is_retitled:
+        return [_with_subtitle(title, others) for title in named], basis
+    last = others[0].words[-1]
+    if last.isdigit() and len(last) < 4 and not named[0].numbers:
+        named = [titles.with_part(title, last) for title in named]
+    return named, basis
 
 
-def _names_a_catalogue(code: str) -> bool:
-    """A system's own name, as in (Sirsi), says nothing of whose number it is."""
-    return code[1:].partition(")")[0].casefold() not in no_agency()
+def _with_subtitle(uniform: Title, others: list[Title]) -> Title:
+    same = next((other for other in others if other.key == uniform.key), None)
+    if not same or uniform.whole_subtitle:
+        return uniform
+    return same._replace(asides=uniform.asides or same.asides)
+
+
+def _is_vague(said: Said) -> bool:
+    """Catalogues give a century as its first year."""
+    return bool(said.year and said.year % 100 == 0 and said.year < 2000 and said.date[7:8] != "-")
 
 
 def _is_edition(said: Said) -> bool:
     return "Manifestation" in said.levels or not said.levels
-
-
-@lru_cache(maxsize=1024)
-def _languages(tags: frozenset[str]) -> frozenset[str]:
-    return frozenset(_MACROLANGUAGES.get(tag, tag) for tag in tags)
-
-
-def _isbn(code: str) -> str:
-    found = _ISBN.fullmatch(code)
-    return str(isbn.to_isbn13(isbn.compact(found[1]))) if found and isbn.is_valid(found[1]) else ""

@@ -4,27 +4,34 @@ import re
 from itertools import takewhile
 from typing import NamedTuple
 
-from rapidfuzz import fuzz
-
 from wemi.matching.lexicon import Lexicon
 from wemi.search.words import folded
 
-_SUBTITLE = re.compile(r" ?: | = | [-–—] |[;,]? or, |; or ")
-_ASIDE = re.compile(r"\(([^()]*)\)|\[([^][]*)\]")
+_SUBTITLE = re.compile(r" ?: | = | [-–—] |[;,]? or, |[;,] (?:or|ou|oder|eller),? ")
+_ASIDE = re.compile(r"\(([^()]*)\)|\[([^][]*)\]|<([^<>]*)>")
+_INSIDE_BRACKETS = re.compile(r"\([^()]*\)|\[[^][]*\]")
 _ENDING = re.compile(r"(.+)[.,] (\w+(?: \w+)?)")
 _NAMED_PART = re.compile(r".+\d\]?[.,] (\D{4,})")
 _ROMAN = re.compile(r"(x{0,3})(ix|iv|v?i{0,3})")
 _UNITS = ["", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix"]
 _NTH = re.compile(r"(\d+)(st|nd|rd|th|e|er|ere|eme)")
+_NO_WORDS = frozenset[str]()
 _NOT_A_SPACE = str.maketrans("", "", "'’")
-_SIMILAR_SUBTITLES = 75
+# As in C++, C# and A+.
+_SYMBOL = re.compile(r"(?<=[^\W\d])(\+\+?|[#♯])(?!\w)")
+_SYMBOLS = {"+": "plus", "++": "plusplus", "#": "sharp", "♯": "sharp"}
 
 
 class Title(NamedTuple):
     key: str
     words: tuple[str, ...]
-    # The words of the subtitle that tell something.
+    # The words of the subtitle that tell a person's book from another, and all but the small ones.
     subtitle: tuple[str, ...]
+    whole_subtitle: tuple[str, ...]
+    # The words in round brackets after the title proper, unless they name a medium.
+    asides: frozenset[str]
+    # The words of title and subtitle, without the small ones.
+    wording: tuple[str, ...]
     # The key with the whole subtitle, for catalogues that do not mark where one starts.
     whole_key: str
     is_generic: bool
@@ -35,9 +42,16 @@ class Title(NamedTuple):
     def numbers(self) -> list[str]:
         return [word for word in self.words if word[0].isdigit()]
 
+    def as_omnibus(self) -> "Title":
+        return self._replace(key=self.whole_key, subtitle=(), whole_subtitle=(), is_omnibus=True)
+
+    def subtitle_alone(self) -> "Title":
+        key, words = self.whole_key.removeprefix(self.key), self.whole_subtitle
+        return Title(key, words, (), (), _NO_WORDS, words, key, False, False)
+
 
 def parsed(text: str, lexicon: Lexicon) -> Title | None:
-    main, *rest = _SUBTITLE.split(_without_asides(text, lexicon), maxsplit=1)
+    main, rest, asides = _split(text, lexicon)
     tail = folded(rest[0]).split() if rest else []
     is_omnibus = "; " in main or (len(tail) > 1 and tail[0] in lexicon.conjunctions - {"e", "en"})
     if is_omnibus and rest:
@@ -53,16 +67,38 @@ def parsed(text: str, lexicon: Lexicon) -> Title | None:
         parts = subtitle
     if not words:
         return None
-    telling = tuple(w for w in subtitle if w not in lexicon.of_editions and w not in parts)
+    # A last letter numbers something, even if it is also a word.
+    letter = subtitle[-1:] if subtitle[1:] and not subtitle[-1][1:] else []
+    whole = tuple(w for w in subtitle if w not in lexicon.small or w in letter)
+    telling = tuple(w for w in whole if (w not in lexicon.of_editions or w in letter))
     is_generic = all(word in lexicon.generic or word[0].isdigit() for word in words)
     is_generic &= not all(word[0].isdigit() or word in lexicon.small for word in words)
     return Title(
         _key(words + parts),
         (*words, *parts),
-        telling,
+        tuple(word for word in telling if word not in parts),
+        whole,
+        asides,
+        (*(word for word in words if word not in lexicon.small), *whole),
         _key(words + subtitle),
         is_generic,
         is_omnibus,
+    )
+
+
+def part_number(text: str, lexicon: Lexicon) -> str:
+    """As digits, however it is written."""
+    numbers = (_number(word, lexicon, True, True) for word in folded(text).split()[::-1])
+    return next(filter(None, numbers), "")
+
+
+def with_part(title: Title, number: str) -> Title:
+    part = _key([number])
+    return title._replace(
+        key=title.key + part,
+        whole_key=title.whole_key + part,
+        words=(*title.words, number),
+        wording=(*title.wording, number),
     )
 
 
@@ -96,27 +132,54 @@ def _key(words: list[str]) -> str:
     return "".join(f"{word}." if word[0].isdigit() else word for word in words)
 
 
-def _without_asides(text: str, lexicon: Lexicon) -> str:
+def _split(text: str, lexicon: Lexicon) -> tuple[str, list[str], frozenset[str]]:
+    """The title proper, the subtitle if there is one, and the words that qualify the first."""
+    if not _ASIDE.search(text):
+        main, *rest = _SUBTITLE.split(text, maxsplit=1)
+        return main, rest, _NO_WORDS
+    mark = _SUBTITLE.search(_INSIDE_BRACKETS.sub(lambda found: "_" * len(found[0]), text))
+    main, rest = (text[: mark.start()], [text[mark.end() :]]) if mark else (text, [])
+    asides: set[str] = set()
+    main, *inner = _SUBTITLE.split(_without_asides(main, asides, lexicon), maxsplit=1)
+    rest = [_ASIDE.sub(lambda found: _in_a_subtitle(found, lexicon), part) for part in inner + rest]
+    return main, [" ".join(rest)] if rest else [], frozenset(asides) - lexicon.media - lexicon.small
+
+
+def _in_a_subtitle(found: re.Match[str], lexicon: Lexicon) -> str:
+    return " " if lexicon.media.issuperset(folded(found[0]).split()) else found[0]
+
+
+def _without_asides(text: str, asides: set[str], lexicon: Lexicon) -> str:
     """Catalogues put a language or a medium in brackets. A part's number or a lone title stays."""
 
     def kept(found: re.Match[str]) -> str:
-        inner = found[1] or found[2] or ""
+        inner = found[1] or found[2] or found[3] or ""
         words, parts = _words(inner, lexicon)
         is_number = len(words) == 1 and words[0].isdigit() and len(words[0]) < 4
         is_inside = not found.start() or (found[1] and text[found.end() :][:2].strip().isalpha())
-        return f" {inner} " if is_inside or is_number or (parts and parts == words) else " "
+        if is_inside or is_number or (parts and parts == words):
+            return f" {inner} "
+        asides.update(words if found[1] else ())
+        return " "
 
-    return _ASIDE.sub(kept, text).strip() if "(" in text or "[" in text else text
+    return _ASIDE.sub(kept, text).strip()
 
 
 def _words(text: str, lexicon: Lexicon) -> tuple[list[str], list[str]]:
     """With numbers as digits. The second list has those that number a part."""
-    given = folded(re.sub(r"(?i)\b(l)['’]", r"\1 ", text).translate(_NOT_A_SPACE)).split()
+    if "+" in text or "#" in text or "♯" in text:
+        text = _SYMBOL.sub(lambda found: _SYMBOLS[found[0]], text)
+    if "'" in text or "’" in text:
+        text = re.sub(r"(?i)\b(l)['’]", r"\1 ", text).translate(_NOT_A_SPACE)
+    given = folded(text).split()
     if len(given) > 1 and given[0] in lexicon.articles:
         given = given[1:]
     words: list[str] = []
     parts = []
     for place, word in enumerate(given):
+        if word not in lexicon.counting and word.isalpha() and word.strip("ivx"):
+            words.append(word)
+            continue
         before = given[place - 1] if place else ""
         after = given[place + 1] if place + 1 < len(given) else ""
         is_part = before in lexicon.parts and bool(words) and words[-1] == before
@@ -127,7 +190,7 @@ def _words(text: str, lexicon: Lexicon) -> tuple[list[str], list[str]]:
             parts.append(number)
         if word in lexicon.parts and parts[-1:] == words[-1:] != [] and not number:
             continue
-        if number or word not in lexicon.conjunctions or len(given) == 1:
+        if number or word not in lexicon.conjunctions or not after:
             words.append(number or word)
     return words, parts
 
@@ -144,14 +207,3 @@ def _number(word: str, lexicon: Lexicon, is_by_a_part_word: bool, is_last: bool)
     if (is_by_a_part_word or is_last or word[1:]) and (found := _ROMAN.fullmatch(word)):
         return str(10 * len(found[1]) + _UNITS.index(found[2]))
     return ""
-
-
-def subtitles_agree(one: Title, other: Title) -> bool:
-    mine, theirs = ({word for word in t.subtitle if word[0].isdigit()} for t in (one, other))
-    if mine and theirs and mine != theirs:
-        return False
-    if set(one.subtitle) <= set(other.subtitle) or set(other.subtitle) <= set(one.subtitle):
-        return True
-    # Volumes of a series often differ in one word of several.
-    differing = [sorted(set(a.subtitle) - set(b.subtitle)) for a, b in ((one, other), (other, one))]
-    return fuzz.ratio(*map(" ".join, differing)) >= _SIMILAR_SUBTITLES

@@ -4,6 +4,7 @@ Only terms whose order is plain to see are sorted here. Any other sends the quer
 """
 
 import re
+from decimal import Decimal
 from typing import NamedTuple
 
 import pyoxigraph as ox
@@ -13,7 +14,7 @@ from wemi.sparql.engine import Result
 from wemi.sparql.lexer import Syntax
 from wemi.sparql.paging import as_lines, from_lines
 
-_INTEGER = re.compile(rb"-?\d{1,18}")
+_NUMBER = re.compile(rb"-?\d{1,18}(\.\d{1,18})?")
 
 
 class ColumnOrder(NamedTuple):
@@ -56,10 +57,10 @@ class ColumnOrder(NamedTuple):
         return from_lines(header, rows[: self.limit])
 
 
-def _keys(cells: list[bytes]) -> list[bytes] | list[int] | None:
+def _keys(cells: list[bytes]) -> list[bytes] | list[Decimal] | None:
     """SPARQL puts unbound first, then blank nodes, IRIs and literals."""
-    if all(map(_INTEGER.fullmatch, cells)):
-        return list(map(int, cells))
+    if all(map(_NUMBER.fullmatch, cells)):
+        return [Decimal(cell.decode()) for cell in cells]
     keys: list[bytes] = []
     for cell in cells:
         if not cell:

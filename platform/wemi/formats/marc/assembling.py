@@ -12,12 +12,16 @@ from wemi.formats.entries.stack_writer import as_iri
 from wemi.formats.marc.reading import Group, Reading
 
 _CODED = re.compile(r"\((.+?)\) ?(.+)")
+_WORD = re.compile(r"\w+")
 _MARKS_OF_A_COPY = ("holder", "location", "shelfmark", "copy number", "address")
 
 
 def entry_of(key: str, agency: str, reading: Reading) -> Entry:
     values, made = reading.values, _by_kind(reading.groups)
     names = _names([g for g in reading.groups if g.makes in ("creator", "contributor")])
+    if "work identifier" in values and _is_a_part(values, names):
+        wholes = _identifiers(values.pop("work identifier"), agency)
+        values["see also"] = [*values.get("see also", ()), *filter(as_iri, wholes)]
     own = Content(key, key, values, names, _identifiers(values.get("work identifier", ()), agency))
     if "original title" in values:
         values["original title"] = _originals(values["original title"])
@@ -29,6 +33,22 @@ def entry_of(key: str, agency: str, reading: Reading) -> Entry:
         people = {identifier for name in names for identifier in name.identifiers}
         own.work_identifiers = [each for each in own.work_identifiers if each not in people]
     return entry
+
+
+def _is_a_part(values: Values, names: list[Name]) -> bool:
+    """Each volume of a census has the uniform title of them all, and its own title goes on."""
+    if any(name.is_main and name.kind == "person" for name in names):
+        return False
+    uniform, title, subtitle = (
+        values.get(meaning, [""])[0].casefold()
+        for meaning in ("uniform title", "title", "subtitle")
+    )
+    # After a title that needs no qualifier, a subtitle is only an edition's.
+    whole, _, part = (f"{title}. {subtitle}" if "(" in uniform and subtitle else title).rpartition(
+        ". "
+    )
+    named, before, after = (set(_WORD.findall(text)) for text in (uniform, whole, part))
+    return 2 * len(named & before) > len(named) and not after <= named
 
 
 def _originals(given: list[str]) -> list[str]:

@@ -1,4 +1,4 @@
-"""Doubtful pairs of works, and the members of one cluster, for a person to judge."""
+"""Doubtful pairs, suspect clusters and the members of one cluster, for a person to judge."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -9,6 +9,7 @@ from flask import Blueprint, Response, abort, jsonify, make_response, render_tem
 
 from wemi import ntriples
 from wemi.catalogue.cards import Card, Node
+from wemi.catalogue.view import Row
 from wemi.formats.output import cell_text
 from wemi.store.ledger import MATCHES
 from wemi.web import access, answers, arguments, negotiation
@@ -17,6 +18,7 @@ from wemi.web.site import cards, view
 
 blueprint = Blueprint("matches", __name__)
 
+_COLUMNS = ("resource", "other", "score", "evidence", "decision", "records")
 _PAIRS_A_PAGE = 15
 _MEMBERS_A_PAGE = 50
 _EDITIONS_SHOWN = 2
@@ -48,6 +50,11 @@ def _records(works: Iterable[Node]) -> dict[Node, Record]:
     }
 
 
+def _size(row: Row) -> int | None:
+    """Doubts that an earlier release stored have none."""
+    return int(row["records"].value) if row["records"] else None
+
+
 def _page(template: str, **context: Any) -> Response:
     return make_response(render_template(template, can_decide=access.is_writable(), **context))
 
@@ -57,25 +64,44 @@ def doubtful() -> Response:
     format, page = negotiation.list_format("json", "csv"), arguments.page_number()
     if format == "csv":
         rows = view().rows("doubtful-matches")
-        cells = ([*map(cell_text, row.values()), ""] for row in rows)
-        return answers.spreadsheet("matches", [*rows.columns, "decision"], cells)
+        cells = ([cell_text(row.get(name)) for name in _COLUMNS] for row in rows)
+        return answers.spreadsheet("matches", list(_COLUMNS), cells)
     rows = view().rows("doubtful-matches", _PAIRS_A_PAGE, (page - 1) * _PAIRS_A_PAGE)
     if format == "json":
         found = [
             {name: cell_text(term) for name, term in row.items()}
-            | {"score": float(row["score"].value)}
+            | {"score": float(row["score"].value), "records": _size(row)}
             for row in rows
         ]
         return jsonify(more=rows.more, matches=found)
     records = _records(row[side] for row in rows for side in ("resource", "other"))
     return _page(
         "matches.html",
-        pairs=[(records[r["resource"]], records[r["other"]], r["evidence"].value) for r in rows],
+        pairs=[
+            (records[row["resource"]], records[row["other"]], row["evidence"].value, _size(row))
+            for row in rows
+        ],
         total=view().manifest.classes["<urn:wemi:term:DoubtfulMatch>"],
         has_run=any(source.graph == MATCHES for source in view().sources()),
         page=page,
         more=rows.more,
     )
+
+
+@blueprint.get("/suspects")
+def suspects() -> Response:
+    page = arguments.page_number()
+    rows = view().rows("suspect-clusters", _MEMBERS_A_PAGE, (page - 1) * _MEMBERS_A_PAGE)
+    cards().fetch(row["cluster"] for row in rows)
+    found = [
+        (cards()[row["cluster"]], {name: int(row[name].value) for name in rows.columns[2:]})
+        for row in rows
+    ]
+    if negotiation.list_format("json") == "json":
+        return jsonify(
+            more=rows.more, clusters=[hits.record(card) | counts for card, counts in found]
+        )
+    return _page("suspects.html", suspects=found, page=page, more=rows.more)
 
 
 @blueprint.get("/cluster")
