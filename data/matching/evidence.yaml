@@ -38,16 +38,17 @@ what it is called:
   another record gives one title as a translation of the other: {weight: 4.5, brings: 4}
   a record gives both titles for one work: {weight: 4.5, brings: 2}
   a uniform title is another form of the other's title: {weight: 5, brings: 4}
-  records disagree on what that title is a translation of: {weight: 2.5}
+  records disagree on what that title is a translation of: {weight: 2.5, effect: doubt}
   nearly the same title: {weight: 4.5, brings: 3}
-  one title is a part of the other: {weight: 1, brings: 2}
+  one title is a part of the other: {weight: 0.3, brings: 2}
   one film's other title is the other's title: {weight: 5, brings: 4}
-  a variant title of one is the other's title: {weight: 2.5}
+  a variant title of one is the other's title: {weight: 2.5, effect: doubt}
   same subtitle: {weight: 1.5}
   # Counted: the words that they share, in threes.
   a long title: {weight: 0, each doubling: 1.2, limit: 3}
   it has been reprinted or translated: {weight: 2}
-  but other titles: {weight: -6}
+  but only similar titles: {weight: -2, brings: 2}
+  but other titles: {weight: -6, effect: doubt}
   but the title is a common one: {weight: -3.8}
   # Counted: the unlike titles in one language.
   but that uniform title is over unlike titles: {weight: 0, each doubling: -3}
@@ -59,21 +60,23 @@ what it is called:
   but one subtitle has a word more: {weight: -4, effect: apart}
   but other subtitles: {weight: -9, effect: apart}
   but another number or letter in the title: {weight: -12, effect: apart}
-  but other words in brackets: {weight: -6, effect: apart}
-  but other variant titles: {weight: -4, effect: apart}
+  but only one has a number in its title: {weight: -3}
+  but other words in brackets: {weight: -14, effect: apart}
+  but only one's uniform title is qualified: {weight: -5, effect: apart}
+  but other variant titles: {weight: -6, effect: apart}
   but one is a volume of a series of that name: {weight: -8, effect: apart}
-  but only one is a summary, supplement or companion: {weight: -6, effect: apart}
+  but only one is a summary, supplement or companion: {weight: -9, effect: apart}
 
 its numbers:
-  # Counted: the different titles that carry the number, in twos.
-  same ISBN: &number {weight: 9, each doubling: -3}
+  # Counted, in this part: the different titles that carry the number, in twos.
+  same ISBN: &number {weight: 9, each doubling: -3, limit: 0}
   same ISSN: *number
   same LCCN: *number
   same OCLC number: *number
   same control number: *number
-  same identifier: {weight: 12, each doubling: -3}
-  one names the other as its other format: {weight: 11, each doubling: -3}
-  same number in a series: {weight: 4}
+  same identifier: {weight: 12, each doubling: -3, limit: 0}
+  one names the other as its other format: {weight: 11, each doubling: -3, limit: 0}
+  same number in a series: {weight: 4, each doubling: -1.5, limit: 0}
   but other numbers in one series: {weight: -8, effect: apart}
   but other volumes: {weight: -20, effect: apart}
   but only one is a later volume: {weight: -3}
@@ -83,13 +86,16 @@ how it came out:
   same publisher and year: {weight: 2}
   same number of pages: {weight: 2}
   another format of the same year or serial: {weight: 2.5}
+  another format, as long and with the same number: {weight: 7}
+  both are serials: {weight: 1}
   same coordinates: {weight: 2}
   but other coordinates: {weight: -12, effect: apart}
   but issued in other years: {weight: -1.5}
-  but another length in the same year: {weight: -3}
+  but another length in the same year: {weight: -3, effect: apart}
+  but one source has both, in one format and year: {weight: -4.5}
   but issued together under other ISBNs: {weight: -4}
   # Counted: its records of that title in one format. For a person, in one year too.
-  but one source has many records of that title: {weight: 0, each doubling: -1.5, limit: -6}
+  but one source has many records of that title: {weight: 0, each doubling: -2, limit: -8}
   but only one is a serial: {weight: -3}
 
 what it is:
@@ -115,7 +121,7 @@ music:
   same key: {weight: 2}
   made in the same years: {weight: 1.5}
   # Counted: the author's works of that year in one source.
-  made in the same year: {weight: 3.5, each doubling: -1, limit: 1.5}
+  made in the same year: {weight: 3.8, each doubling: -1, limit: 1.5}
   but other numbers or another key: *never
   but only one is a set of pieces: *never
   but one is a whole opus and the other a piece of it: {weight: -5}

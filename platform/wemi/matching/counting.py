@@ -11,7 +11,7 @@ from typing import TypeVar
 from rapidfuzz import fuzz
 
 from wemi.matching.contrasting import Contrast, contrast
-from wemi.matching.profiles import Number, Profile
+from wemi.matching.profiles import ORIGINAL, Number, Profile
 from wemi.matching.titles import Title
 
 _Member = TypeVar("_Member")
@@ -107,10 +107,13 @@ class Counts:
             for work in alike:
                 work.subtitles, work.is_reprinted = subtitles, is_reprinted
         for crowd in grouped(
-            (w for w in works if w.edition and not w.is_film), _as_shelved
+            (w for w in works if w.edition and not w.is_reprinted), _as_shelved
         ).values():
+            years = Counter(work.editions[0].year for work in crowd)
             for work in crowd:
-                work.crowd = 1 if work.is_reprinted else len(crowd)
+                work.crowd_of_its_year = years[work.editions[0].year]
+                # A person's book may be reprinted every year, but a body's title is then an issue's.
+                work.crowd = work.crowd_of_its_year if work.is_personal else len(crowd)
 
 
 def _called(work: Profile) -> tuple[str, str, bool]:
@@ -123,10 +126,7 @@ def _go_by_own_title(work: Profile) -> None:
 
 
 def _as_shelved(work: Profile) -> Hashable:
-    """A person's book may be reprinted every year, but a body's title then is an issue's."""
-    edition = work.editions[0]
-    year = edition.year if work.is_personal else None
-    return work.sources, edition.format, year, work.subtitle, work.titles[0].asides
+    return work.sources, work.editions[0].format, work.subtitle, work.titles[0].asides
 
 
 def _is_reprinted(works: list[Profile]) -> bool:
@@ -148,10 +148,15 @@ def _is_reprinted(works: list[Profile]) -> bool:
 
 def _mark_translated(works: list[Profile]) -> None:
     """A person's book that has come out under another title has been printed again."""
-    retitled = [work for work in works if work.is_personal and work.basis and work.aliases]
+    retitled = []
+    for alike in grouped((work for work in works if work.is_personal), _called).values():
+        # A uniform title that is only ever over other titles in one language may be a set's.
+        is_known = len({w.languages for w in alike}) > 1 or not all(w.aliases for w in alike)
+        retitled += (w for w in alike if w.aliases and (w.basis == ORIGINAL or (w.basis and is_known)))
     keys = {t.key for work in retitled for t in (*work.titles, *work.aliases) if not t.is_generic}
     for work in works if keys else ():
-        work.is_reprinted = work.titles[0].key in keys and work.unlike_titles == 1
+        title = work.titles[0]
+        work.is_reprinted = title.key in keys and work.unlike_titles == 1 and not title.asides
 
 
 def _mark_titles_of_sets(works: list[Profile]) -> None:
@@ -177,7 +182,8 @@ def _titles_of_numbers(works: list[Profile]) -> dict[Number, int]:
     several = defaultdict(set)
     for work in works:
         key = work.titles[0].whole_key
-        for number in (*work.standard_numbers, *work.other_formats):
+        series = work.edition.series if work.edition else ()
+        for number in (*work.standard_numbers, *work.other_formats, *(s.as_number for s in series)):
             if first.setdefault(number, key) != key:
                 several[number].add(key)
     return {number: len(keys) + 1 for number, keys in several.items()}

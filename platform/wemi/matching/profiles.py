@@ -10,6 +10,8 @@ from wemi.matching.music import Numbers
 from wemi.matching.names import Name
 from wemi.matching.titles import Title
 
+# How a cataloguer has named a work as such. Both are rows of the table of evidence.
+UNIFORM, ORIGINAL = "uniform title", "original title in a note"
 # The name of a scheme, and a number in it.
 Number = tuple[str, str]
 
@@ -50,6 +52,10 @@ class Series(NamedTuple):
     key: str
     words: frozenset[str]
     number: tuple[str, ...]
+
+    @property
+    def as_number(self) -> Number:
+        return self.key, " ".join(self.number)
 
 
 class Area(NamedTuple):
@@ -95,7 +101,7 @@ class Profile:
     sources: frozenset[str]
     # What the work itself is called.
     titles: tuple[Title, ...]
-    # "uniform title" or "original title in a note", where a cataloguer has named the work as such.
+    # UNIFORM or ORIGINAL, if either.
     basis: str = ""
     # What its versions and editions are called, where that is something else.
     aliases: tuple[Title, ...] = ()
@@ -115,7 +121,8 @@ class Profile:
     kind: str = ""
     form: str = ""
     is_adaptation: bool = False
-    is_companion: bool = False
+    # The words of its titles and edition statement that mark a summary, a workbook or the like.
+    companions: frozenset[str] = frozenset()
     extent: Extent = Extent.PLAIN
     # Whether it is known by the numbers of a whole set, which each of its pieces may bear.
     is_of_a_range: bool = False
@@ -134,6 +141,7 @@ class Profile:
     unlike_titles: int = 1
     subtitles: int = 1
     crowd: int = 1
+    crowd_of_its_year: int = 1
 
     @property
     def author(self) -> str:
@@ -158,15 +166,18 @@ class Profile:
         """Its only one."""
         return self.editions[0] if len(self.editions) == 1 else None
 
+    def shares_a_language_with(self, other: "Profile") -> bool:
+        return not (self.languages and other.languages) or bool(self.languages & other.languages)
+
     @property
     def traits(self) -> tuple[object, ...]:
         """Two works that have the same are alike in all that may set them apart from a third."""
         creators = frozenset(p.name or (p.node, self.sources) for p in self.creators)
         dated = (self.year, self.date, self.sources) if self.year else None
         piece = self.numbers, self.is_of_a_range, self.excerpt
-        nature = self.kind, self.form, self.is_adaptation, self.is_companion, self.extent
+        nature = self.kind, self.form, self.is_adaptation, self.companions, self.extent
         issue: object = None
         if e := self.edition:
-            crowded = self.variants if self.crowd > 1 else ()
+            crowded = (self.variants, e.year, e.pages) if self.crowd > 1 else ()
             issue = e.volumes, e.area, None if self.is_reprinted else (e.series, crowded)
         return self.titles, nature, piece, creators, dated, issue

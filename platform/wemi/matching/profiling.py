@@ -12,7 +12,7 @@ from wemi.matching import music, names, titles
 from wemi.matching.gathering import Gathered, Said
 from wemi.matching.imprints import Imprints, spoken
 from wemi.matching.lexicon import EVENT, FILM, KINDS, MUSIC
-from wemi.matching.profiles import Edition, Extent, Person, Profile
+from wemi.matching.profiles import ORIGINAL, UNIFORM, Edition, Extent, Person, Profile
 from wemi.matching.titles import Title
 from wemi.search.words import folded
 
@@ -140,9 +140,7 @@ class Profiler:
         excerpts = [titles.excerpt(text, is_music, self._lexicon) for text in own]
         profile.excerpt = excerpts[0] if excerpts and all(excerpts) else frozenset()
         named, others = self._titles(own), self._titles(lower)
-        basis = (
-            "uniform title" if is_uniform else "original title in a note" * (len(originals) == 1)
-        )
+        basis = UNIFORM if is_uniform else ORIGINAL * (len(originals) == 1)
         if profile.edition:
             profile.transcribed = tuple(others or named)
             if others:
@@ -228,17 +226,20 @@ class Profiler:
         ]
         subtitles = set(folded(" ".join(tail[0] for tail in tails if tail)).split())
         if len(profile.editions) < 2 and profile.kind not in (FILM, MUSIC):
+            genres = set(folded(" ".join(self._known.all_values("genre", stack))).split())
             credits = [
-                *self._known.all_values("genre", stack),
                 *self._known.all_values("responsibility", stack),
                 *(a.role for s in said for a in s.contributors),
             ]
-            words = subtitles.union(folded(" ".join(credits)).split())
+            words = subtitles.union(genres, folded(" ".join(credits)).split())
             is_stated = bool(self._known.all_values("adaptation of", stack))
             profile.is_adaptation = is_stated or any(map(lexicon.marks_an_adaptation, words))
             statements = folded(" ".join(each.statement for each in said)).split()
-            profile.is_companion = not lexicon.companions.isdisjoint(subtitles.union(statements))
+            wording = (word for title in profile.transcribed for word in title.wording)
+            if companions := lexicon.companions.intersection([*wording, *statements]):
+                profile.companions = companions
             forms = {lexicon.forms[word] for word in subtitles & lexicon.forms.keys()}
+            forms = forms or {lexicon.forms[word] for word in genres & lexicon.forms.keys()}
             profile.form = forms.pop() if len(forms) == 1 else ""
         keys = {title.key for title in profile.titles}
         parts = [self._known.said.get(part) for part in self._parts.get(profile.node, ())]

@@ -8,6 +8,7 @@ from wemi.matching.lexicon import Lexicon
 from wemi.search.words import folded
 
 _SUBTITLE = re.compile(r" ?: | = | [-–—] |[;,]? or, |[;,] (?:or|ou|oder|eller),? ")
+_RESPONSIBILITY = re.compile(r" / (?:by|par|von|por|di|av) ")
 _ASIDE = re.compile(r"\(([^()]*)\)|\[([^][]*)\]|<([^<>]*)>")
 _INSIDE_BRACKETS = re.compile(r"\([^()]*\)|\[[^][]*\]")
 _ENDING = re.compile(r"(.+)[.,] (\w+(?: \w+)?)")
@@ -51,7 +52,7 @@ class Title(NamedTuple):
 
 
 def parsed(text: str, lexicon: Lexicon) -> Title | None:
-    main, rest, asides = _split(text, lexicon)
+    main, rest, asides = _split(_RESPONSIBILITY.split(text)[0], lexicon)
     tail = folded(rest[0]).split() if rest else []
     is_omnibus = "; " in main or (len(tail) > 1 and tail[0] in lexicon.conjunctions - {"e", "en"})
     if is_omnibus and rest:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from wemi.matching.contrasting import Contrast, contrast
 from wemi.matching.counting import Counts, is_one_publisher
-from wemi.matching.evidence import Evidence, evidence
+from wemi.matching.evidence import Evidence, evidence, total
 from wemi.matching.profiles import Area, Edition, Number, Profile, Series
 
 _EDITIONS_COMPARED = 10
@@ -13,6 +13,7 @@ _YEARS_TO_A_REISSUE = 5
 # The share of two areas, or of two lengths, that they have in common.
 _SAME_AREA, _OTHER_AREA, _OTHER_LENGTH = 0.8, 0.5, 0.85
 _FEWEST_TELLING_PAGES = 3
+_SAME_IN_A_SERIES = "same number in a series"
 
 
 def shared_numbers(one: Profile, other: Profile, counts: Counts) -> list[Evidence]:
@@ -34,32 +35,23 @@ def compared(one: Profile, other: Profile, counts: Counts, is_numbered: bool) ->
     mine, theirs = one.edition, other.edition
     if not (mine and theirs):
         some, others = one.editions[:_EDITIONS_COMPARED], other.editions[:_EDITIONS_COMPARED]
-        printings = (_of_printings(a, b) for a in some for b in others if a.year == b.year)
-        return max(printings, key=len, default=[])
+        printings = (_of_printings(a, b) for a in some for b in others)
+        return max(printings, key=total, default=[])
     found = _of_printings(mine, theirs)
     telling = [*_of_volumes(mine, theirs), *_of_areas(mine.area, theirs.area)]
     if mine.series and theirs.series:
-        telling += _of_series(one, other, mine, theirs)
-    if mine.year and mine.year == theirs.year and mine.pages and theirs.pages:
-        telling += _of_lengths(one, other, mine, theirs)
-    if mine.is_serial != theirs.is_serial:
-        found.append(evidence("but only one is a serial"))
-    elif "" != mine.format != theirs.format != "" and (mine.is_serial or found):
-        found += [evidence("another format of the same year or serial")] * (
-            one.is_impersonal or other.is_impersonal
-        )
-    if is_numbered or one.is_reprinted or other.is_reprinted:
+        telling += _of_series(one, other, counts)
+    if found and mine.pages and mine.pages == theirs.pages and mine.pages >= _FEWEST_TELLING_PAGES:
+        if mine.format != theirs.format and evidence(_SAME_IN_A_SERIES) in telling:
+            found.append(evidence("another format, as long and with the same number"))
+        telling.append(evidence("same number of pages"))
+    if mine.is_serial or theirs.is_serial:
+        are_both = mine.is_serial and theirs.is_serial
+        found.append(evidence("both are serials" if are_both else "but only one is a serial"))
+    if is_numbered or one.is_reprinted or other.is_reprinted or one.is_film:
         return found + telling
-    is_issued = not (one.is_personal or other.is_personal or one.is_film or mine.is_serial)
-    if is_issued and mine.year and theirs.year and mine.year != theirs.year:
-        found.append(evidence("but issued in other years"))
-    if (crowd := max(one.crowd, other.crowd)) > 1:
-        if _have_other_variants(one, other, counts):
-            telling = [each for each in telling if each.weight < 0]
-            found.append(evidence("but other variant titles"))
-        if not any(each.weight > 0 for each in telling):
-            found.append(evidence("but one source has many records of that title", crowd))
-    return found + telling
+    is_told = any(each.weight > 0 for each in telling)
+    return [*found, *telling, *_of_issues(one, other, counts, is_told)]
 
 
 def _of_printings(one: Edition, other: Edition) -> list[Evidence]:
@@ -69,16 +61,40 @@ def _of_printings(one: Edition, other: Edition) -> list[Evidence]:
     return [evidence("same publisher and year" if is_same else "same year")]
 
 
-def _of_lengths(one: Profile, other: Profile, mine: Edition, theirs: Edition) -> Iterator[Evidence]:
-    short, long = sorted((mine.pages or 0, theirs.pages or 0))
+def _of_issues(one: Profile, other: Profile, counts: Counts, is_told: bool) -> Iterator[Evidence]:
+    """Two records of one title may be its parts, sheets or issues, unless something tells."""
+    mine, theirs = one.editions[0], other.editions[0]
+    is_personal = one.is_personal or other.is_personal
+    is_of_a_year = bool(mine.year) and mine.year == theirs.year
+    if is_of_a_year:
+        crowd = max(one.crowd_of_its_year, other.crowd_of_its_year)
+        yield from _of_one_year(mine, theirs, is_personal)
+    else:
+        crowd = max(one.crowd, other.crowd)
+        if mine.year and theirs.year and not (is_personal or mine.is_serial):
+            yield evidence("but issued in other years")
+    is_reissued = "" != mine.format != theirs.format != "" and (is_of_a_year or mine.is_serial)
+    if is_reissued and crowd == 1 and (one.is_impersonal or other.is_impersonal):
+        yield evidence("another format of the same year or serial")
+    if crowd > 1:
+        if _have_other_variants(one, other, counts):
+            is_told = False
+            yield evidence("but other variant titles")
+        if not is_told:
+            yield evidence("but one source has many records of that title", crowd)
+
+
+def _of_one_year(one: Edition, other: Edition, is_personal: bool) -> Iterator[Evidence]:
     # A person's book comes out in several sizes at once, and in several countries.
-    is_in_sizes = one.is_personal and (mine.isbns or theirs.isbns or mine.sources != theirs.sources)
-    if short == long >= _FEWEST_TELLING_PAGES:
-        yield evidence("same number of pages")
-    elif not (is_in_sizes or one.is_reprinted or other.is_reprinted):
-        yield from [evidence("but another length in the same year")] * (
-            short + 1 < _OTHER_LENGTH * long
-        )
+    if is_personal and (one.isbns or other.isbns or one.sources != other.sources):
+        return
+    is_listed_twice = one.format == other.format and one.sources == other.sources
+    if is_listed_twice:
+        yield evidence("but one source has both, in one format and year")
+    if one.pages and other.pages:
+        short, long = sorted((one.pages, other.pages))
+        if short + 1 < long * (1 if is_listed_twice else _OTHER_LENGTH):
+            yield evidence("but another length in the same year")
 
 
 def _of_volumes(one: Edition, other: Edition) -> Iterator[Evidence]:
@@ -101,11 +117,18 @@ def _of_areas(one: Area | None, other: Area | None) -> Iterator[Evidence]:
         yield evidence("but other coordinates")
 
 
-def _of_series(one: Profile, other: Profile, mine: Edition, theirs: Edition) -> list[Evidence]:
+def _of_series(one: Profile, other: Profile, counts: Counts) -> list[Evidence]:
+    mine, theirs = one.editions[0], other.editions[0]
     pairs = [(a, b) for a in mine.series if a.number for b in theirs.series if b.number]
     pairs = [(a, b) for a, b in pairs if _is_one_series(a, b)]
-    if any(_is_one_number(a.number, b.number) for a, b in pairs):
-        return [evidence("same number in a series")]
+    numbers = [sorted((a.number, b.number), key=len) for a, b in pairs]
+    # One may have a year before its number, or a part after it.
+    for (short, long), both in zip(numbers, pairs, strict=True):
+        if long[-len(short) :] == short:
+            titles = max(counts.titles_of_number.get(each.as_number, 1) for each in both)
+            return [evidence(_SAME_IN_A_SERIES, titles / 2)]
+    if any(long[: len(short)] == short for short, long in numbers):
+        return []
     is_reissue = one.is_reprinted or other.is_reprinted
     if one.is_personal and mine.year and theirs.year:
         apart = abs(mine.year - theirs.year)
@@ -120,15 +143,10 @@ def _of_series(one: Profile, other: Profile, mine: Edition, theirs: Edition) -> 
 
 def _is_one_series(one: Series, other: Series) -> bool:
     """Its name is given with or without its publisher's."""
-    return one.key == other.key or 2 * len(one.words & other.words) > min(
-        len(one.words), len(other.words)
+    return (
+        one.key == other.key
+        or 2 * len(one.words & other.words) >= min(len(one.words), len(other.words)) > 0
     )
-
-
-def _is_one_number(one: tuple[str, ...], other: tuple[str, ...]) -> bool:
-    """One may have a year before it, or a part after it."""
-    short, long = sorted((one, other), key=len)
-    return short in (long[: len(short)], long[-len(short) :])
 
 
 def _have_other_variants(one: Profile, other: Profile, counts: Counts) -> bool:

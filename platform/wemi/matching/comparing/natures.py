@@ -26,7 +26,7 @@ def compared(one: Profile, other: Profile) -> Iterator[Evidence]:
             yield evidence("but only one is called a play")
     if one.is_adaptation != other.is_adaptation:
         yield evidence("but only one is an adaptation")
-    if one.is_companion != other.is_companion:
+    if bool(one.companions) != bool(other.companions) and one.shares_a_language_with(other):
         yield evidence("but only one is a summary, supplement or companion")
     if one.excerpt != other.excerpt:
         yield evidence("but not the same excerpt")

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from rapidfuzz import fuzz
+
 from wemi.matching.contrasting import Contrast, contrast, is_a_mark
 from wemi.matching.counting import Counts, is_one_publisher
 from wemi.matching.evidence import Evidence, evidence, total
-from wemi.matching.profiles import Profile
+from wemi.matching.profiles import UNIFORM, Profile
 from wemi.matching.titles import Title
 
 _OF_SUBTITLES = {
@@ -17,6 +19,7 @@ _OF_SUBTITLES = {
     Contrast.OTHER: "but other subtitles",
 }
 _WORDS_A_STEP = 3
+_SIMILAR = 90
 
 
 class Bridge(NamedTuple):
@@ -53,14 +56,14 @@ class _Titles:
     def __init__(self, one: Profile, other: Profile, counts: Counts) -> None:
         self._one, self._other, self._counts = one, other, counts
         self._is_reprinted = one.is_reprinted or other.is_reprinted
-        self._is_one_language = not (
-            one.languages and other.languages and one.languages.isdisjoint(other.languages)
-        )
+        self._is_one_language = one.shares_a_language_with(other)
 
     def same(self, mine: Title, theirs: Title) -> list[Evidence]:
         one, other = self._one, self._other
         bases = [each.basis for each in (one, other) if each.aliases and each.basis]
-        how = evidence(min(bases, default="same title"), self._counts.authors[mine.key])
+        # What is known of a common title is not held against it twice.
+        authors = 1 if mine.is_generic else self._counts.authors[mine.key]
+        how = evidence(min(bases, default="same title"), authors)
         found = [evidence("it has been reprinted or translated")] * (
             self._is_reprinted and not mine.is_generic
         )
@@ -91,7 +94,12 @@ class _Titles:
             if difference in (Contrast.SAME, Contrast.SLIP) and len(short) > _WORDS_A_STEP:
                 return [evidence("nearly the same title"), self._length(short)]
             if short and short in (long[: len(short)], long[-len(short) :]):
-                return [evidence("one title is a part of the other"), self._length(short)]
+                found = [evidence("one title is a part of the other"), self._length(short)]
+                is_numbered = mine.numbers != theirs.numbers and self._one.edition
+                return found + [evidence("but only one has a number in its title")] * bool(is_numbered)
+            if fuzz.ratio(mine.whole_key, theirs.whole_key, score_cutoff=_SIMILAR):
+                is_numbered = difference is Contrast.NUMBERED
+                return [evidence(_OF_SUBTITLES[difference] if is_numbered else "but only similar titles")]
         return [evidence("but other titles")]
 
     def _differ_in_a_mark(self, mine: Title, theirs: Title) -> bool:
@@ -128,11 +136,23 @@ class _Titles:
             found.append(evidence("but the title is a common one"))
         elif difference not in (Contrast.OTHER, Contrast.NUMBERED):
             found.append(self._length(shared))
-        # After a book's own title, brackets hold a publisher's series or the like.
-        is_qualified = not is_personal or (one.basis and other.basis)
-        if is_qualified and not (mine.asides <= theirs.asides or theirs.asides <= mine.asides):
-            found.append(evidence("but other words in brackets"))
+        if mine.asides != theirs.asides:
+            found += self._of_qualifiers(mine, theirs)
         return found
+
+    def _of_qualifiers(self, mine: Title, theirs: Title) -> Iterator[Evidence]:
+        """After a book's own title, brackets hold a series or the like, and only numbers count."""
+        one, other = self._one, self._other
+        a, b = (
+            title.asides if work.basis == UNIFORM or work.is_impersonal else frozenset(filter(str.isdigit, title.asides))
+            for work, title in ((one, mine), (other, theirs))
+        )
+        if not (a <= b or b <= a):
+            yield evidence("but other words in brackets")
+        elif not (a and b) and (one if a else other).basis == UNIFORM and (a or b):
+            # That of a film or a serial gives its year or its place, whether or not it is needed.
+            is_usual = one.is_film or any(edition.is_serial for edition in one.editions)
+            yield from [evidence("but only one's uniform title is qualified")] * (not is_usual)
 
     def _of_subtitles(self, difference: Contrast, mine: Title, theirs: Title) -> Iterator[Evidence]:
         one, other = self._one, self._other
