@@ -53,7 +53,8 @@ what it is called:
   # Counted: the unlike titles in one language.
   but that uniform title is over unlike titles: {weight: 0, each doubling: -3}
   but other records give that edition's title to another work: {weight: 0, effect: doubt}
-  but a subtitle on one side: {weight: -0.7}
+  # Counted: the different subtitles that anyone has after that title, unless it is reprinted.
+  but a subtitle on one side: {weight: -0.7, each doubling: -1, limit: -4}
   but one subtitle goes on: {weight: -0.5}
   # Counted: the different subtitles.
   but several works have that title, each with its subtitle: {weight: -2, each doubling: -1.5}
@@ -108,6 +109,7 @@ what it is:
   but only one is an adaptation: {weight: -10, effect: apart}
   but one is a collection with a work of that title in it: {weight: -3.5}
   but only one is in a collection: {weight: -0.5}
+  but only one is called a comic: {weight: -4.5}
   but only one is called a play: {weight: -0.2}
   but made in other years: {weight: -2}
   but one catalogue lists them as two works: {weight: -3.5}

@@ -113,7 +113,8 @@ class Description:
             # Records from earlier versions name their fields.
             values = list(_stored_values(cls(node, **values)))
         for place, kind in _PARTS.items():
-            values[place] = [kind(*part) for part in values[place]]
+            if parts := values[place]:
+                values[place] = [kind(*part) for part in parts]
         return cls(node, *values)
 
 

@@ -5,9 +5,11 @@ from enum import Enum
 
 from rapidfuzz.distance import OSA
 
+from wemi.matching.titles import key_of
+
 _SHORTEST_WITH_A_SLIP = 5
 _MOST_USES_OF_A_SLIP = 2
-_MOST_SLIPS = 5
+_MOST_SLIPS = 3
 # A cataloguer leaves out whole phrases, and not a word or two.
 _MOST_WORDS_ADDED = 3
 
@@ -28,13 +30,15 @@ def contrast(mine: Sequence[str], theirs: Sequence[str], uses: Mapping[str, int]
         return Contrast.SAME
     if not (mine and theirs):
         return Contrast.ONE_SIDED
-    if _joined(mine) == _joined(theirs):
+    if key_of(mine) == key_of(theirs):
         return Contrast.SAME
     short, long = sorted((mine, theirs), key=len)
     lacking, added = _lacking_in(long, short), _lacking_in(short, long)
     if any(map(is_a_mark, lacking)) and any(map(is_a_mark, added)):
         return Contrast.NUMBERED
-    near = ((a, b) for a in lacking[:_MOST_SLIPS] for b in added[: 4 * _MOST_SLIPS])
+    if len(lacking) > _MOST_SLIPS:
+        return Contrast.OTHER
+    near = ((a, b) for a in lacking for b in added[: 4 * _MOST_SLIPS])
     is_long = len(short) > _MOST_WORDS_ADDED
     slips = [(a, b) for a, b in near if _is_a_slip(a, b, uses) or (is_long and _is_a_plural(a, b))]
     if len(dict(slips)) < len(lacking):
@@ -44,10 +48,6 @@ def contrast(mine: Sequence[str], theirs: Sequence[str], uses: Mapping[str, int]
         return Contrast.NUMBERED if is_reordered else Contrast.SLIP if slips else Contrast.SAME
     goes_on = list(long[-len(added) :]) == added
     return Contrast.SHORTENED if goes_on or len(added) > _MOST_WORDS_ADDED else Contrast.ADDED
-
-
-def _joined(words: Sequence[str]) -> str:
-    return "".join([f"{word}." if word[0].isdigit() else word for word in words])
 
 
 def _lacking_in(words: Sequence[str], others: Sequence[str]) -> list[str]:

@@ -51,6 +51,8 @@ class Counts:
         named = (work for work in works if not work.is_anonymous)
         self.authors = Counter(k for k, _ in {(t.key, w.author) for w in named for t in w.titles})
         titled = [work for work in works if work.titles]
+        subtitled = {(w.titles[0].key, w.subtitle) for w in titled if w.subtitle}
+        self.subtitles = Counter(key for key, _ in subtitled)
         credits = {(p.key, w.titles[0].key) for w in titled for p in (*w.creators, *w.contributors)}
         self.titles = Counter(name for name, _ in credits)
         self.works_of_a_year = Counter[Hashable](
@@ -112,7 +114,7 @@ class Counts:
             years = Counter(work.editions[0].year for work in crowd)
             for work in crowd:
                 work.crowd_of_its_year = years[work.editions[0].year]
-                # A person's book may be reprinted every year, but a body's title is then an issue's.
+                # A person's book may be reprinted each year, where a body's has issues.
                 work.crowd = work.crowd_of_its_year if work.is_personal else len(crowd)
 
 
@@ -148,11 +150,13 @@ def _is_reprinted(works: list[Profile]) -> bool:
 
 def _mark_translated(works: list[Profile]) -> None:
     """A person's book that has come out under another title has been printed again."""
-    retitled = []
+    retitled: list[Profile] = []
     for alike in grouped((work for work in works if work.is_personal), _called).values():
         # A uniform title that is only ever over other titles in one language may be a set's.
         is_known = len({w.languages for w in alike}) > 1 or not all(w.aliases for w in alike)
-        retitled += (w for w in alike if w.aliases and (w.basis == ORIGINAL or (w.basis and is_known)))
+        retitled += (
+            w for w in alike if w.aliases and (w.basis == ORIGINAL or (w.basis and is_known))
+        )
     keys = {t.key for work in retitled for t in (*work.titles, *work.aliases) if not t.is_generic}
     for work in works if keys else ():
         title = work.titles[0]

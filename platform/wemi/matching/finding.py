@@ -16,6 +16,7 @@ from wemi.matching.pairing import pair_authors
 from wemi.matching.people import same_people
 from wemi.matching.profiles import Profile
 from wemi.matching.profiling import Profiler
+from wemi.memory import without_collecting
 from wemi.progress import Progress
 from wemi.store.snapshot import State
 
@@ -38,6 +39,7 @@ class Findings:
     stated: list[Pair] = field(default_factory=list)
 
 
+@without_collecting()
 def find(
     state: State, progress: Progress, among: set[str] | None = None, stored: Iterable[Link] = ()
 ) -> Findings:

@@ -1,7 +1,11 @@
 """Read what matching needs: descriptions, and a few facts beside them."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import lru_cache, partial
+from io import BytesIO
+from itertools import islice
 from sys import intern
 from typing import Any, NamedTuple
 
@@ -12,13 +16,15 @@ from wemi.description import text
 from wemi.description.as_triples import RECORD
 from wemi.description.record import Agent, Description, is_of_a_copy
 from wemi.matching.lexicon import Lexicon
-from wemi.ntriples import TYPE, Triple
+from wemi.ntriples import TYPE
 from wemi.sparql.engine import DESCRIPTIONS, EmbeddedEngine
 from wemi.store.database import Database
 from wemi.store.ledger import DECISIONS, MATCHES
 from wemi.store.snapshot import State
 
 _LONGEST_FACT = 2000
+# Codes for two spellings of one language, of which catalogues use either.
+_MACROLANGUAGES = {"nb": "no", "nn": "no"}
 _UPWARD = ("w:expresses", "w:manifests")
 _LINKS = {
     str(term(name)): name
@@ -53,6 +59,10 @@ class Said(NamedTuple):
     sources: frozenset[str]
     lacks_work: bool
 
+    @property
+    def is_edition(self) -> bool:
+        return "Manifestation" in self.levels or not self.levels
+
 
 class Gathered:
     """The whole catalogue, or just some `works` with their stacks."""
@@ -77,24 +87,25 @@ class Gathered:
         self.stated_links = [p for p in self.pairs.pop("w:commonWork") if _is_stated(state.data, p)]
 
     def _read_everything(self, state: State, engine: EmbeddedEngine) -> None:
-        records: Any = engine.execute(internal_query("matching/records"), DESCRIPTIONS)
-        for node, record in records:
-            self._add_record(str(node), record.value)
-        facts: Any = engine.execute(internal_query("matching/facts"))
-        for node, aspect, value in facts:
-            spelled = value.value if isinstance(value, ox.Literal) else str(value)
-            self._add_fact(aspect.value, str(node), spelled)
+        # The engine lets other threads run while it writes a table.
+        with ThreadPoolExecutor(1) as meanwhile:
+            tables = meanwhile.map(partial(_table, engine), ("facts", "links"))
+            records: Any = engine.execute(internal_query("matching/records"), DESCRIPTIONS)
+            for node, record in records:
+                self._add_record(str(node), record.value)
+            for node, aspect, value in _rows(next(tables)):
+                self._add_fact(_plain(aspect), node, _plain(value))
+            self._add_links(_rows(next(tables)))
+        self._add_links(state.data.match(None, _COMMON_WORK, None))
         for name in filter(self._is_a_kind, state.manifest.classes):
             for node, _, _ in state.data.match(None, TYPE, name):
                 self._add_fact("content type", node, name)
-        for link in _LINKS:
-            self._add_links(state.data.match(None, link, None))
 
     def _read_around(self, state: State, works: Collection[str]) -> None:
         data, aspects = state.data, defaultdict(list)
         assert state.descriptions
         for name, _, aspect in data.match(None, _READ_AS, None):
-            aspects[name].append(text.literal(aspect)[0])
+            aspects[name].append(_plain(aspect))
         nodes = stacks_of(data, works)
         for node in nodes:
             for record in state.descriptions.values(node, RECORD):
@@ -107,7 +118,7 @@ class Gathered:
                 if p == TYPE and self._is_a_kind(o):
                     self._add_fact("content type", node, o)
                 for aspect in aspects.get(o if p == TYPE else p, ()):
-                    self._add_fact(aspect, node, o if text.is_node(o) else text.literal(o)[0])
+                    self._add_fact(aspect, node, _plain(o))
                     if aspect == "statement" and text.is_node(o) and o not in nodes:
                         nodes.add(o)
                         waiting.append(o)
@@ -122,7 +133,7 @@ class Gathered:
     def _add_fact(self, aspect: str, node: str, value: str) -> None:
         self.facts[aspect].setdefault(intern(node), []).append(self._once(value[:_LONGEST_FACT]))
 
-    def _add_links(self, triples: Iterable[Triple]) -> None:
+    def _add_links(self, triples: Iterable[Sequence[str]]) -> None:
         for s, p, o in triples:
             # Two works that give one string as their common work are joined by it.
             if p in _LINKS and (text.is_node(o) or p == _COMMON_WORK):
@@ -136,34 +147,62 @@ class Gathered:
         found = self.facts[aspect].get(node)
         return sorted(found) if found else []
 
-    def all_values(self, aspect: str, nodes: Iterable[str]) -> list[str]:
+    def all_values(self, aspect: str, nodes: Sequence[str]) -> list[str]:
         facts = self.facts[aspect]
-        return sorted([value for node in nodes for value in facts.get(node, ())]) if facts else []
+        if not facts or facts.keys().isdisjoint(nodes):
+            return []
+        return sorted([value for node in nodes for value in facts.get(node, ())])
 
     def _once(self, value: Any) -> Any:
-        """A catalogue repeats its agents, languages and sources, and one of each is enough."""
+        """A catalogue repeats its agents, dates and formats, and one of each is enough."""
         return self._shared.setdefault(value, value)
 
     def _said(self, found: Description) -> Said:
-        def own(name: str) -> Any:
-            return () if name in found.borrowed else getattr(found, name)
-
+        once, borrowed = self._once, found.borrowed
+        is_dated = bool(found.date) and "date" not in borrowed
         return Said(
-            self._once(tuple(found.levels)),
-            tuple(title.text for title in own("titles")),
-            tuple(own("other_titles")),
-            self._once(tuple(found.creators)),
-            self._once(tuple(own("contributors"))),
-            self._once(own("date") or ""),
-            found.year if own("date") else None,
-            self._once(frozenset(tag.partition("-")[0] for tag in found.languages)),
-            self._once(found.publishers[0].name if found.publishers else ""),
+            once(tuple(found.levels)),
+            () if "titles" in borrowed else tuple([title.text for title in found.titles]),
+            () if "other_titles" in borrowed else tuple(found.other_titles),
+            once(tuple(found.creators)),
+            () if "contributors" in borrowed else once(tuple(found.contributors)),
+            once(found.date) if is_dated else "",
+            found.year if is_dated else None,
+            _languages(*found.languages),
+            once(found.publishers[0].name) if found.publishers else "",
             found.edition_statement,
-            self._once(found.format),
-            tuple(own("identifiers")),
-            self._once(frozenset(found.sources) - {MATCHES, DECISIONS}),
+            once(found.format),
+            () if "identifiers" in borrowed else tuple(found.identifiers),
+            _sources(*found.sources),
             found.lacks_work,
         )
+
+
+@lru_cache(maxsize=1024)
+def _languages(*tags: str) -> frozenset[str]:
+    found = (tag.partition("-")[0] for tag in tags)
+    return frozenset(_MACROLANGUAGES.get(tag, tag) for tag in found)
+
+
+@lru_cache(maxsize=1024)
+def _sources(*graphs: str) -> frozenset[str]:
+    return frozenset(graphs) - {MATCHES, DECISIONS}
+
+
+def _table(engine: EmbeddedEngine, query: str) -> bytes:
+    solutions: Any = engine.execute(internal_query(f"matching/{query}"))
+    return bytes(solutions.serialize(format=ox.QueryResultsFormat.TSV))
+
+
+def _rows(table: bytes) -> Iterator[list[str]]:
+    return (line[:-1].decode().split("\t") for line in islice(BytesIO(table), 1, None))
+
+
+def _plain(cell: str) -> str:
+    """A literal's text. A node stays as it is, and so does a number in a table."""
+    if cell[0] != '"':
+        return cell
+    return cell[1:-1] if cell[-1] == '"' and "\\" not in cell else text.literal(cell)[0]
 
 
 def stacks_of(data: Database, works: Collection[str]) -> set[str]:

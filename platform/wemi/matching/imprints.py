@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from stdnum import isbn
+from stdnum.exceptions import ValidationError
 
 from wemi.formats.entries import identifiers
 from wemi.formats.entries.meanings import no_agency
@@ -20,8 +21,7 @@ _CODED = re.compile(r"\((.+?)\) ?(.+)")
 _COUNTED = re.compile(r"(\d+)\]?(?:, \[\d+\])? ?([^\W\d]+)")
 _IN_A_SERIES = re.compile(r"\d+|(?<![^\W\d])[a-z](?![^\W\d]|\.? ?\d)")
 _SEXAGESIMAL = re.compile(r"(\d{3})(\d\d)(\d\d)")
-# Codes for two spellings of one language, of which catalogues use either.
-_MACROLANGUAGES = {"nb": "no", "nn": "no"}
+_NONE = frozenset[str]()
 
 
 class Imprints:
@@ -31,20 +31,20 @@ class Imprints:
 
     def edition(self, node: str, title: str) -> Edition:
         said, values = self._known.said[node], self._known.values
-        areas = values("coordinates", node)
+        areas, volumes = values("coordinates", node), values("volume", node)
         return Edition(
             node,
             frozenset(self._numbers(node)),
             title,
             said.year,
             _publisher(said.publisher),
-            spoken(said.languages),
-            "".join(re.findall(r"\d", said.statement)),
+            said.languages,
+            "".join(filter(str.isdecimal, said.statement)),
             said.format,
             said.sources,
             _pages(" ".join(values("extent", node)), self._lexicon),
             tuple(filter(None, map(self._series, values("series", node)[:5]))),
-            frozenset(titles.part_number(v, self._lexicon) for v in values("volume", node)),
+            frozenset(titles.part_number(v, self._lexicon) for v in volumes) if volumes else _NONE,
             _area(areas[0]) if len(areas) == 1 else None,
             any("seri" in word for word in values("issuance", node)),
         )
@@ -90,11 +90,6 @@ class Imprints:
         return Series(title.key, words, tuple(m.lstrip("0") or "0" for m in marks if m))
 
 
-@lru_cache(maxsize=1024)
-def spoken(tags: frozenset[str]) -> frozenset[str]:
-    return frozenset(_MACROLANGUAGES.get(tag, tag) for tag in tags)
-
-
 @lru_cache(maxsize=1 << 12)
 def _publisher(name: str) -> str:
     return " ".join(word for word in folded(name).split() if word[2:])
@@ -102,7 +97,10 @@ def _publisher(name: str) -> str:
 
 def _isbn(code: str) -> str:
     found = _ISBN.fullmatch(code)
-    return str(isbn.to_isbn13(isbn.compact(found[1]))) if found and isbn.is_valid(found[1]) else ""
+    try:
+        return str(isbn.validate(found[1], convert=True)) if found else ""
+    except ValidationError:
+        return ""
 
 
 def _issn(code: str) -> Number | None:
@@ -110,6 +108,7 @@ def _issn(code: str) -> Number | None:
     return ("ISSN", f"{found[1]}-{found[2].upper()}") if found else None
 
 
+@lru_cache(maxsize=1 << 12)
 def _pages(extent: str, lexicon: Lexicon) -> int | None:
     counts = (n for n, unit in _COUNTED.findall(extent) if folded(unit) in lexicon.pages)
     return max((int(count) for count in counts if len(count) < 6), default=None)

@@ -10,6 +10,9 @@ from wemi.search.words import folded
 from wemi.sparql.engine import Engine
 
 KINDS = FILM, EVENT, TEXT, MUSIC, OTHER = ("film", "event", "text", "music", "other")
+FORMS = _, STAGE, PICTURES = ("prose", "stage", "picture")
+_UNITS = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
+ROMAN = {"x" * (n // 10) + _UNITS[n % 10]: n for n in range(1, 40)}
 
 
 class Lexicon:
@@ -33,12 +36,12 @@ class Lexicon:
         self.parts, self.music = every("partWords"), every("musicWords")
         self.generic = every("genericWords") | self.music | self.small | self.parts
         # The words that a title's key does not take just as they are.
-        self.counting = self.parts.union(self.cardinals, self.ordinals, self.conjunctions)
+        self.counting = self.parts.union(self.cardinals, self.ordinals, self.conjunctions, ROMAN)
         self.media, self.companions = every("mediumWords"), every("companionWords")
         self.of_editions = self.generic | every("editionWords")
         self.collections, self._adaptations = every("collectionWords"), every("adaptationWords")
         self._adaptation_endings = tuple(word for word in self._adaptations if len(word) > 7)
-        self.forms = {word: form for form in ("prose", "stage") for word in every(f"{form}Forms")}
+        self.forms = {word: form for form in FORMS for word in every(f"{form}Forms")}
         self.excerpts, self.scoring = every("excerptWords"), every("scoringWords")
         self.honorifics = every("honorifics")
         self.version_roles, self.leading_roles = every("versionRoles"), every("leadingRoles")
@@ -54,9 +57,11 @@ class Lexicon:
         rows: Any = engine.execute(internal_query("matching/words"))
         return cls((local_name(name.value), words.value) for name, words in rows)
 
-    def marks_an_adaptation(self, word: str) -> bool:
+    def mark_an_adaptation(self, words: set[str]) -> bool:
         """Also as the end of a compound, such as Kriminalhörspiel."""
-        return word in self._adaptations or word.endswith(self._adaptation_endings)
+        if not self._adaptations.isdisjoint(words):
+            return True
+        return any(word.endswith(self._adaptation_endings) for word in words if len(word) > 8)
 
     def kind_called(self, name: str) -> str:
         """For a content type or the IRI of one, or a class."""

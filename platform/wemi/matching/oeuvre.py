@@ -84,7 +84,7 @@ class Oeuvre:
         for one, other in self._near_titles():
             yield from _between(self._called[one], self._called[other], None)
         for work in self._works:
-            if work.is_impersonal or any(title.is_omnibus for title in work.titles):
+            if any(title.is_omnibus for title in work.titles):
                 continue
             # A book's variant title may be its series' or that of one of its contents.
             others = [

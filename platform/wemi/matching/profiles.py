@@ -105,7 +105,9 @@ class Profile:
     basis: str = ""
     # What its versions and editions are called, where that is something else.
     aliases: tuple[Title, ...] = ()
+    # Its other titles. Those of a report or a map are read only as words.
     variants: tuple[Title, ...] = ()
+    variant_words: frozenset[str] = frozenset()
     # For the record of one edition, the titles that it has on its title page.
     transcribed: tuple[Title, ...] = ()
     creators: tuple[Person, ...] = ()
@@ -121,8 +123,8 @@ class Profile:
     kind: str = ""
     form: str = ""
     is_adaptation: bool = False
-    # The words of its titles and edition statement that mark a summary, a workbook or the like.
-    companions: frozenset[str] = frozenset()
+    # Whether it is a summary, a workbook or the like.
+    is_companion: bool = False
     extent: Extent = Extent.PLAIN
     # Whether it is known by the numbers of a whole set, which each of its pieces may bear.
     is_of_a_range: bool = False
@@ -175,9 +177,9 @@ class Profile:
         creators = frozenset(p.name or (p.node, self.sources) for p in self.creators)
         dated = (self.year, self.date, self.sources) if self.year else None
         piece = self.numbers, self.is_of_a_range, self.excerpt
-        nature = self.kind, self.form, self.is_adaptation, self.companions, self.extent
+        nature = self.kind, self.form, self.is_adaptation, self.is_companion, self.extent
         issue: object = None
         if e := self.edition:
-            crowded = (self.variants, e.year, e.pages) if self.crowd > 1 else ()
+            crowded = (self.variant_words, e.year, e.pages) if self.crowd > 1 else ()
             issue = e.volumes, e.area, None if self.is_reprinted else (e.series, crowded)
         return self.titles, nature, piece, creators, dated, issue

@@ -1,10 +1,11 @@
 """Titles as keys: without case, articles and punctuation, and with their part numbers."""
 
 import re
+from collections.abc import Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
-from wemi.matching.lexicon import Lexicon
+from wemi.matching.lexicon import ROMAN, Lexicon
 from wemi.search.words import folded
 
 _SUBTITLE = re.compile(r" ?: | = | [-–—] |[;,]? or, |[;,] (?:or|ou|oder|eller),? ")
@@ -13,8 +14,6 @@ _ASIDE = re.compile(r"\(([^()]*)\)|\[([^][]*)\]|<([^<>]*)>")
 _INSIDE_BRACKETS = re.compile(r"\([^()]*\)|\[[^][]*\]")
 _ENDING = re.compile(r"(.+)[.,] (\w+(?: \w+)?)")
 _NAMED_PART = re.compile(r".+\d\]?[.,] (\D{4,})")
-_ROMAN = re.compile(r"(x{0,3})(ix|iv|v?i{0,3})")
-_UNITS = ["", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix"]
 _NTH = re.compile(r"(\d+)(st|nd|rd|th|e|er|ere|eme)")
 _NO_WORDS = frozenset[str]()
 _NOT_A_SPACE = str.maketrans("", "", "'’")
@@ -52,9 +51,10 @@ class Title(NamedTuple):
 
 
 def parsed(text: str, lexicon: Lexicon) -> Title | None:
-    main, rest, asides = _split(_RESPONSIBILITY.split(text)[0], lexicon)
-    tail = folded(rest[0]).split() if rest else []
-    is_omnibus = "; " in main or (len(tail) > 1 and tail[0] in lexicon.conjunctions - {"e", "en"})
+    main, rest, asides = _split(_RESPONSIBILITY.split(text)[0] if "/" in text else text, lexicon)
+    tail = folded(rest[0]).split(maxsplit=1) if rest else []
+    goes_on = len(tail) > 1 and tail[0] in lexicon.conjunctions and tail[0] not in ("e", "en")
+    is_omnibus = "; " in main or goes_on
     if is_omnibus and rest:
         main, rest = f"{main} {rest[0]}", []
     # As in `Road, The`, `Emma. Novel` and `Emma, a novel`.
@@ -70,19 +70,19 @@ def parsed(text: str, lexicon: Lexicon) -> Title | None:
         return None
     # A last letter numbers something, even if it is also a word.
     letter = subtitle[-1:] if subtitle[1:] and not subtitle[-1][1:] else []
-    whole = tuple(w for w in subtitle if w not in lexicon.small or w in letter)
-    telling = tuple(w for w in whole if (w not in lexicon.of_editions or w in letter))
-    is_generic = all(word in lexicon.generic or word[0].isdigit() for word in words)
-    is_generic &= not all(word[0].isdigit() or word in lexicon.small for word in words)
+    whole = [w for w in subtitle if w not in lexicon.small or w in letter]
+    telling = [w for w in whole if (w not in lexicon.of_editions or w in letter) and w not in parts]
+    main_words = [word for word in words if word not in lexicon.small]
+    lettered = [word for word in main_words if not word[0].isdigit()]
     return Title(
-        _key(words + parts),
+        key_of(words + parts),
         (*words, *parts),
-        tuple(word for word in telling if word not in parts),
-        whole,
+        tuple(telling),
+        tuple(whole),
         asides,
-        (*(word for word in words if word not in lexicon.small), *whole),
-        _key(words + subtitle),
-        is_generic,
+        (*main_words, *whole),
+        key_of(words + subtitle),
+        bool(lettered) and lexicon.generic.issuperset(lettered),
         is_omnibus,
     )
 
@@ -94,7 +94,7 @@ def part_number(text: str, lexicon: Lexicon) -> str:
 
 
 def with_part(title: Title, number: str) -> Title:
-    part = _key([number])
+    part = key_of([number])
     return title._replace(
         key=title.key + part,
         whole_key=title.whole_key + part,
@@ -108,6 +108,8 @@ def excerpt(text: str, is_music: bool, lexicon: Lexicon) -> frozenset[str]:
 
     In music, any subtitle names a part, unless it only gives the form and the instruments.
     """
+    if not is_music and lexicon.excerpts.isdisjoint(folded(text).split()) and "(" not in text:
+        return _NO_WORDS
     main, *rest = (folded(part).split() for part in _SUBTITLE.split(text, maxsplit=1))
     tail = rest[0] if rest else []
     is_scoring = not lexicon.scoring.isdisjoint(tail) and all(
@@ -128,9 +130,11 @@ def part_name(text: str) -> str:
     return found[1] if found else ""
 
 
-def _key(words: list[str]) -> str:
+def key_of(words: Sequence[str]) -> str:
     """Spaces do not count, except between numbers."""
-    return "".join(f"{word}." if word[0].isdigit() else word for word in words)
+    if (key := "".join(words)).isalpha():
+        return key
+    return "".join([f"{word}." if word[0].isdigit() else word for word in words])
 
 
 def _split(text: str, lexicon: Lexicon) -> tuple[str, list[str], frozenset[str]]:
@@ -143,7 +147,8 @@ def _split(text: str, lexicon: Lexicon) -> tuple[str, list[str], frozenset[str]]
     asides: set[str] = set()
     main, *inner = _SUBTITLE.split(_without_asides(main, asides, lexicon), maxsplit=1)
     rest = [_ASIDE.sub(lambda found: _in_a_subtitle(found, lexicon), part) for part in inner + rest]
-    return main, [" ".join(rest)] if rest else [], frozenset(asides) - lexicon.media - lexicon.small
+    telling = frozenset(asides - lexicon.media - lexicon.small) or _NO_WORDS
+    return main, [" ".join(rest)] if rest else [], telling
 
 
 def _in_a_subtitle(found: re.Match[str], lexicon: Lexicon) -> str:
@@ -175,10 +180,12 @@ def _words(text: str, lexicon: Lexicon) -> tuple[list[str], list[str]]:
     given = folded(text).split()
     if len(given) > 1 and given[0] in lexicon.articles:
         given = given[1:]
+    if lexicon.counting.isdisjoint(given) and "".join(given).isalpha():
+        return given, []
     words: list[str] = []
     parts = []
     for place, word in enumerate(given):
-        if word not in lexicon.counting and word.isalpha() and word.strip("ivx"):
+        if word not in lexicon.counting and word.isalpha():
             words.append(word)
             continue
         before = given[place - 1] if place else ""
@@ -205,6 +212,6 @@ def _number(word: str, lexicon: Lexicon, is_by_a_part_word: bool, is_last: bool)
         return found[1]
     if is_by_a_part_word and word in lexicon.ordinals:
         return str(lexicon.ordinals[word])
-    if (is_by_a_part_word or is_last or word[1:]) and (found := _ROMAN.fullmatch(word)):
-        return str(10 * len(found[1]) + _UNITS.index(found[2]))
+    if (is_by_a_part_word or is_last or word[1:]) and word in ROMAN:
+        return str(ROMAN[word])
     return ""

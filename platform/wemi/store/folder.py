@@ -1,7 +1,6 @@
 """The store's folder: its snapshots, the pointer to the current one, and the writers' lock."""
 
 import fcntl
-import gc
 import json
 import os
 import secrets
@@ -15,6 +14,7 @@ from functools import cached_property
 from pathlib import Path
 
 from wemi.errors import NotFoundError, StoreError
+from wemi.memory import without_collecting
 from wemi.progress import Progress, silent
 from wemi.store.draft import Draft
 from wemi.store.files import has_linked, sync
@@ -127,7 +127,7 @@ class StoreFolder:
     ) -> Iterator[Draft]:
         """Yield a fork of the current snapshot, or of `start`, and make it current if changed."""
         draft = Draft(self.path / "draft")
-        with self._lock(progress), _without_collecting(), ExitStack() as lent:
+        with self._lock(progress), without_collecting(), ExitStack() as lent:
             try:
                 base = self.current()
                 number = base.manifest.number if base else 0
@@ -263,18 +263,6 @@ def _holding(path: Path | str) -> Iterator[None]:
         yield
     finally:
         os.close(descriptor)
-
-
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """A write holds millions of small objects, which the cycle collector would keep walking."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _number(name: str) -> int:

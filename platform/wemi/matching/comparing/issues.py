@@ -151,10 +151,8 @@ def _is_one_series(one: Series, other: Series) -> bool:
 
 def _have_other_variants(one: Profile, other: Profile, counts: Counts) -> bool:
     """As sheets have, which share a title and each have a name."""
-    if not (one.variants and other.variants):
+    if not (one.variant_words and other.variant_words):
         return False
-    mine, theirs = (
-        sorted({word for title in (*w.variants, *w.titles) for word in title.wording})
-        for w in (one, other)
-    )
-    return contrast(mine, theirs, counts.words) in (Contrast.OTHER, Contrast.NUMBERED)
+    mine, theirs = (w.variant_words.union(*(t.wording for t in w.titles)) for w in (one, other))
+    found = contrast(sorted(mine - theirs), sorted(theirs - mine), counts.words)
+    return found in (Contrast.OTHER, Contrast.NUMBERED)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from wemi.matching.evidence import Evidence, evidence
-from wemi.matching.lexicon import MUSIC
+from wemi.matching.lexicon import MUSIC, PICTURES, STAGE
 from wemi.matching.profiles import Extent, Profile
 
 _WHOLES = {Extent.COLLECTION, Extent.NAMED_AFTER_A_PART}
@@ -22,11 +22,13 @@ def compared(one: Profile, other: Profile) -> Iterator[Evidence]:
     if one.form != other.form:
         if one.form and other.form:
             yield evidence("but another kind of work")
-        elif "stage" in (one.form, other.form):
+        elif PICTURES in (one.form, other.form):
+            yield evidence("but only one is called a comic")
+        elif STAGE in (one.form, other.form):
             yield evidence("but only one is called a play")
     if one.is_adaptation != other.is_adaptation:
         yield evidence("but only one is an adaptation")
-    if bool(one.companions) != bool(other.companions) and one.shares_a_language_with(other):
+    if one.is_companion != other.is_companion and one.shares_a_language_with(other):
         yield evidence("but only one is a summary, supplement or companion")
     if one.excerpt != other.excerpt:
         yield evidence("but not the same excerpt")

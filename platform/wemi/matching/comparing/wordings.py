@@ -85,22 +85,25 @@ class _Titles:
         if contrast(mine.words, theirs.words, self._counts.words) is Contrast.SLIP:
             return self.beside(mine, theirs, evidence("nearly the same title"))
         # A work that has a date of its own can be told from others of a common title.
-        is_telling = not (mine.is_generic or theirs.is_generic) or (
+        is_common = (mine.is_generic or theirs.is_generic) and not (
             self._one.year and self._other.year
         )
-        if is_telling and mine.is_omnibus == theirs.is_omnibus:
-            short, long = sorted((mine.wording, theirs.wording), key=len)
-            difference = contrast(short, long, self._counts.words)
-            if difference in (Contrast.SAME, Contrast.SLIP) and len(short) > _WORDS_A_STEP:
-                return [evidence("nearly the same title"), self._length(short)]
-            if short and short in (long[: len(short)], long[-len(short) :]):
-                found = [evidence("one title is a part of the other"), self._length(short)]
-                is_numbered = mine.numbers != theirs.numbers and self._one.edition
-                return found + [evidence("but only one has a number in its title")] * bool(is_numbered)
-            if fuzz.ratio(mine.whole_key, theirs.whole_key, score_cutoff=_SIMILAR):
-                is_numbered = difference is Contrast.NUMBERED
-                return [evidence(_OF_SUBTITLES[difference] if is_numbered else "but only similar titles")]
-        return [evidence("but other titles")]
+        if is_common or mine.is_omnibus != theirs.is_omnibus:
+            return [evidence("but other titles")]
+        short, long = sorted((mine.wording, theirs.wording), key=len)
+        difference = contrast(short, long, self._counts.words)
+        if difference in (Contrast.SAME, Contrast.SLIP) and len(short) > _WORDS_A_STEP:
+            return [evidence("nearly the same title"), self._length(short)]
+        if short and short in (long[: len(short)], long[-len(short) :]):
+            found = [evidence("one title is a part of the other"), self._length(short)]
+            if mine.numbers != theirs.numbers and self._one.edition:
+                found.append(evidence("but only one has a number in its title"))
+            return found
+        if not fuzz.ratio(mine.whole_key, theirs.whole_key, score_cutoff=_SIMILAR):
+            return [evidence("but other titles")]
+        if difference is Contrast.NUMBERED:
+            return [evidence("but another number or letter in the title")]
+        return [evidence("but only similar titles")]
 
     def _differ_in_a_mark(self, mine: Title, theirs: Title) -> bool:
         """In nothing but a number or a letter."""
@@ -144,7 +147,9 @@ class _Titles:
         """After a book's own title, brackets hold a series or the like, and only numbers count."""
         one, other = self._one, self._other
         a, b = (
-            title.asides if work.basis == UNIFORM or work.is_impersonal else frozenset(filter(str.isdigit, title.asides))
+            title.asides
+            if work.basis == UNIFORM or work.is_impersonal
+            else frozenset(filter(str.isdigit, title.asides))
             for work, title in ((one, mine), (other, theirs))
         )
         if not (a <= b or b <= a):
@@ -165,7 +170,8 @@ class _Titles:
         elif self._is_reprinted and subtitles == 1 and not _are_siblings(mine, theirs):
             # Each publisher has its own way to describe a classic.
             difference = Contrast.ONE_SIDED
-        yield evidence(_OF_SUBTITLES[difference])
+        carriers = 1 if self._is_reprinted else self._counts.subtitles[mine.key]
+        yield evidence(_OF_SUBTITLES[difference], carriers)
         if difference is Contrast.ONE_SIDED and subtitles > 1:
             yield evidence("but several works have that title, each with its subtitle", subtitles)
 
