@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
 
-from benchmarks import analysts, datasets, engines, marc, match_quality, measures
+from benchmarks import analysts, datasets, engines, marc, match_quality, match_review, measures
 from benchmarks.client import Client
 from benchmarks.measures import Line
 from benchmarks.soak import soak
@@ -65,6 +65,8 @@ def endure(dataset: datasets.Dataset, folder: Path, minutes: int) -> Iterator[Li
 def _chosen(options: argparse.Namespace, folder: Path) -> Iterator[Line]:
     if options.matching:
         return match_quality.measure(options.matching, folder)
+    if options.libraries:
+        return match_review.measure(options.libraries, folder)
     if options.marc:
         return marc.measure(options.marc, options.marc_sample, folder, not options.no_load)
     if options.doremus:
@@ -86,9 +88,10 @@ def main() -> None:
     parser.add_argument("--marc-sample", type=Path, metavar="FILE", help="repeat these records")
     parser.add_argument("--no-load", action="store_true", help="with --marc, only convert")
     parser.add_argument("--matching", type=Path, metavar="DIR", help="score matching on this data")
+    parser.add_argument("--libraries", type=Path, metavar="DIR", help="match and review these")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="work in this new folder")
     options = parser.parse_args()
-    if not (options.soak or options.marc or options.matching) and not (
+    if not (options.soak or options.marc or options.matching or options.libraries) and not (
         shutil.which("wrk") and shutil.which("virtuoso-t")
     ):
         parser.error("this needs Debian's wrk and virtuoso-opensource-7-bin")

@@ -49,7 +49,7 @@ what it is called:
   it has been reprinted or translated: {weight: 2}
   but only similar titles: {weight: -2, brings: 2}
   but other titles: {weight: -6, effect: doubt}
-  but the title is a common one: {weight: -3.8}
+  but the title is a common one: {weight: -3.5}
   # Counted: the unlike titles in one language.
   but that uniform title is over unlike titles: {weight: 0, each doubling: -3}
   but other records give that edition's title to another work: {weight: 0, effect: doubt}

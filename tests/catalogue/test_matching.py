@@ -32,6 +32,8 @@ THEIRS = [
     ),
     entry(5, "A. B. Ek", "Poems"),
 ]
+REPRINTED = "it has been reprinted or translated"
+BY_ISBN = f"same ISBN; same author; same title; {REPRINTED}; same publisher and year"
 TOKEN = {"Authorization": "Bearer a-token-for-tests"}
 
 
@@ -59,8 +61,8 @@ def test_from_two_files_to_every_copy_and_back(catalogue, files, client):
     assert sorted(column(catalogue.query("editions-of-work", work=work(3)), "copies")) == ["1", "2"]
     steps = catalogue.query("why-common-work", resource=work(3), other=work(2))
     assert set(column(steps, "evidence")) == {
-        "same author; original title in a note",
-        "same ISBN; same title",
+        f"same author; original title in a note; {REPRINTED}",
+        BY_ISBN,
     }
     assert "original title in a note" in client.get(f"/cluster?iri={work(1)}").text
     people = client.get("/search?q=ek&format=json").json["people"]
@@ -95,7 +97,7 @@ def test_the_command_prints_each_format(run, files):
     assert [(r["resource"], r["other"], float(r["score"]), r["evidence"]) for r in rows] == [
         (r["resource"], r["other"], r["score"], r["evidence"]) for r in records
     ]
-    assert rows[0]["evidence"] == "same ISBN; same title"
+    assert rows[0]["evidence"] == BY_ISBN
     printed = set(ox.parse(run("match", "--format", "turtle").stdout, ox.RdfFormat.TURTLE))
     assert "Stored as the source" in run("match", "--apply").stdout
     assert set(ox.parse(run("export", "--graph", "matches").stdout, ox.RdfFormat.TURTLE)) == printed
@@ -156,7 +158,8 @@ def test_a_link_that_the_data_states_cannot_be_split_off(load, client):
 @pytest.mark.parametrize("name", match_quality.TARGETS)
 def test_real_records_meet_the_targets(name, store):
     with Catalogue(store) as catalogue:
-        precision, recall = match_quality.measured(catalogue, shared("data"), name)
+        quality = match_quality.measured(catalogue, shared("data"), name)
     least_precision, least_recall = match_quality.TARGETS[name]
-    assert precision >= least_precision
-    assert recall >= least_recall
+    assert quality.precision >= least_precision
+    assert quality.recall >= least_recall
+    assert quality.doubts_a_work <= match_quality.MOST_DOUBTS_A_WORK

@@ -118,6 +118,63 @@ def test_only_a_work_identifier_joins_records(one, other, works):
     assert [len(found.on(level)) for level in ("Work", "Manifestation")] == [works, 2]
 
 
+@pytest.mark.parametrize(
+    ("titles", "works"),
+    [
+        (["1990 census of housing.$pOhio", "1990 census of housing.$pIowa"], 2),
+        (["1990 census of housing :$bOhio", "1990 census of housing. Iowa"], 2),
+        (["1990 census of housing", "Recensement du logement.$pTableaux"], 1),
+    ],
+)
+def test_the_identifier_of_a_set_does_not_make_its_volumes_one_work(titles, works):
+    whole = "130 0_$aCensus of housing (1990)$0http://w.example/1"
+    found = read(*(book(n, title, whole) for n, title in enumerate(titles)))
+    assert len(found.on("Work")) == works
+    assert found.values("Manifestation", "rdfs:seeAlso") == ["<http://w.example/1>"] * 2 * (
+        works - 1
+    )
+
+
+@pytest.mark.parametrize(
+    ("field", "level", "property", "values"),
+    [
+        ("020 __$a9781999900052$q(v. 12 : pbk.)", "Manifestation", "wemi:isbnVolume", ["12"]),
+        ("020 __$a9781999900052 (Bd. II)", "Manifestation", "wemi:isbnVolume", ["II"]),
+        ("020 __$a9781999900052$q(pbk. : 2 vols.)", "Manifestation", "wemi:isbnVolume", []),
+        ("023 0_$a3333-3335", "Manifestation", "wemi:linkingIssn", ["3333-3335"]),
+        (
+            "034 1_$aa$b24000$dW0813730$eW0813000$fN0404500$gN0403730",
+            "Manifestation",
+            "wemi:coordinates",
+            ["W0813730 W0813000 N0404500 N0403730"],
+        ),
+        (
+            "776 08$tX$w(OCoLC)12$x4444-4443",
+            "Manifestation",
+            "wemi:otherFormat",
+            ["(OCoLC)12", "4444-4443"],
+        ),
+        (
+            "240 10$aTreaties, etc.$gSpain,$d1898 December 10",
+            "Work",
+            "dct:title",
+            ["Treaties, etc. Spain, 1898 December 10"],
+        ),
+        ("594 __$aTraducción de: High-rise", "Work", "dct:title", ["High-rise"]),
+        ("594 __$aKeep from readers", "Manifestation", "dct:description", []),
+        (
+            "700 1_$iDramatization of (work):$aEk, Al.$tShore",
+            "Work",
+            "wemi:adaptationOf",
+            ["Ek, Al. Shore"],
+        ),
+        ("700 1_$iAdapted as (work):$aEk, Al.$tShore", "Work", "wemi:adaptationOf", []),
+    ],
+)
+def test_what_tells_works_apart_is_read(field, level, property, values):
+    assert read(book(1, "X", field)).values(level, property) == values
+
+
 def test_a_collections_works_have_its_copies(catalogue, load):
     stories = [f"700 12$aChekhov, Anton$t{title}$0(XxAuth)9" for title in ("Gusev", "Misery")]
     known = "700 12$aGogol, Nikolai.$tThe nose.$1http://w.example/nose"

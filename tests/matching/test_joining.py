@@ -276,9 +276,11 @@ def test_other_models_are_matched_by_their_descriptions(matched):
 
 def test_evidence_is_in_words(matched):
     evidence = {(s.evidence, s.sure) for s in matched[1]}
-    assert ("same author; original title in a note", True) in evidence
-    assert ("same ISBN; same title", True) in evidence
-    assert ("same ISBN; but other titles", False) in evidence
+    translated = "same author; original title in a note; it has been reprinted or translated"
+    assert (translated, True) in evidence
+    assert ("same ISBN; same author; same title; but the title is a common one", True) in evidence
+    assert ("same ISBN; same author; but other titles", False) in evidence
+    assert all((s.score >= 0.8) == s.sure for s in matched[1])
     assert ("same author; same title; but the title is a common one", False) in evidence
 
 
@@ -299,11 +301,31 @@ def lexicon(matched):
         ("James, Henry", "Henry, O.", False),
         ("Brontë, Anne", "Brontë, Emily", False),
         ("Doe, John (Singer)", "Doe, John, 1933-", False),
+        ("Virginia. Department of Mines", "West Virginia. Department of Mines", False),
+        ("Virginia. Department of Mines", "Virginia. Dept. of Mines", True),
     ],
 )
 def test_forms_of_names(lexicon, one, other, is_one):
     parsed = [names.parsed(text, "", lexicon) for text in (one, other)]
     assert names.may_be_one(*parsed) == names.may_be_one(*parsed[::-1]) == is_one
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "is_one"),
+    [
+        ("Tchaikovsky, Peter Ilich, 1840-1893", "Čajkovskij, Pëtr Ilʹič, 1840-1893", True),
+        ("Solzhenitsyn, Aleksandr, 1918-2008", "Solschenizyn, Alexander, 1918-", True),
+        ("Maḥfūẓ, Najīb, 1911-2006", "Mahfouz, Naguib, 1911-2006", True),
+        ("Gorky, Maksim, 1868-1936", "Горький, Максим, 1868-1936", True),
+        ("Gorky, Maksim, 1868-1936", "Gorkij, Maksim", False),
+        ("Tolstoy, Leo, 1828-1910", "Tolstoj, Aleksej, 1883-1945", False),
+        ("Brun, Al, 1900-1980", "Brun, Eva, 1900-1980", False),
+        ("Wells, Al, 1866-1946", "Rolland, Al, 1866-1946", False),
+    ],
+)
+def test_romanisations_need_the_same_dates(lexicon, one, other, is_one):
+    a, b = (names.parsed(text, "", lexicon) for text in (one, other))
+    assert names.are_spellings_of_one(a, b) == names.are_spellings_of_one(b, a) == is_one
 
 
 @given(st.text(max_size=30), st.integers(1, 30), st.integers(1, 30))

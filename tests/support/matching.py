@@ -5,11 +5,11 @@ from collections import defaultdict
 from support.records import record
 
 
-def entry(number, author, title, *more, language="eng", type="a"):
+def entry(number, author, title, *more, language="eng", type="a", level="m"):
     """`title` may go on with other subfields, as in `Emma :$ba novel`."""
     fields = [f"001 {number}", "003 L", f"008 {'':35}{language}  ", f"245 10$a{title}", *more]
     fields += [f"100 1_$a{author}"] * bool(author)
-    return record(*fields, leader=f"00000n{type}m a2200000 i 4500")
+    return record(*fields, leader=f"00000n{type}{level} a2200000 i 4500")
 
 
 def work(number):

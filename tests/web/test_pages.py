@@ -148,6 +148,7 @@ def test_data_stays_text(client, load, run):
         "/",
         "/works",
         "/clusters",
+        "/suspects",
         "/sources",
         "/validation",
         "/search?q=<img+onerror>",

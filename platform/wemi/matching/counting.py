@@ -11,7 +11,7 @@ from typing import TypeVar
 from rapidfuzz import fuzz
 
 from wemi.matching.contrasting import Contrast, contrast
-from wemi.matching.profiles import ORIGINAL, Number, Profile
+from wemi.matching.profiles import ORIGINAL, UNIFORM, Number, Profile
 from wemi.matching.titles import Title
 
 _Member = TypeVar("_Member")
@@ -24,7 +24,7 @@ _REPRINTS = 3
 # So many unlike titles in one language make a uniform title a set's, unless one of them has this
 # share of the records. A book that is printed under its uniform title may be retitled more often.
 _OF_A_SET, _OF_A_SET_IN_PRINT = (3, 0.51), (5, 0.34)
-# With this share of a title's records, the bare title and its usual subtitle are the work.
+# With over this share of a title's records, the bare title and its usual subtitle are the work.
 _USUAL = 0.75
 
 
@@ -46,7 +46,7 @@ class Counts:
         wordings = {t.wording for work in works for t in (*work.titles, *work.aliases)}
         # In how many different titles each word is.
         self.words = Counter(word for wording in wordings for word in set(wording))
-        for under_it in grouped((w for w in works if w.basis and w.titles), _called).values():
+        for under_it in grouped((work for work in works if work.titles), _called).values():
             self._judge_uniform_title(under_it)
         named = (work for work in works if not work.is_anonymous)
         self.authors = Counter(k for k, _ in {(t.key, w.author) for w in named for t in w.titles})
@@ -78,11 +78,13 @@ class Counts:
 
     def _judge_uniform_title(self, works: list[Profile]) -> None:
         """One that is over many unlike titles names a set, and each record goes by its own."""
-        records = [work for work in works if work.transcribed]
+        records = [work for work in works if work.transcribed and work.basis]
         if len(records) < 2:
             return
         words, is_personal = set(works[0].titles[0].words), works[0].is_personal
-        in_print = is_personal and any(words.issubset(w.transcribed[0].words) for w in records)
+        in_print = is_personal and any(
+            words.issubset(t.words) for w in works for t in w.transcribed
+        )
         fewest, share = _OF_A_SET_IN_PRINT if in_print else _OF_A_SET
         for of_one_language in grouped(records, lambda work: work.languages).values():
             titles = (work.transcribed[0] for work in of_one_language)
@@ -96,13 +98,13 @@ class Counts:
 
     def _count_records(self, works: list[Profile]) -> None:
         """They have one author and one title proper."""
-        by_subtitle = grouped(works, lambda work: work.subtitle)
-        bare, subtitled = by_subtitle.get((), []), [work for work in works if work.subtitle]
+        by_subtitle = grouped(works, _additions)
+        bare, subtitled = by_subtitle.get((), []), list(filter(_additions, works))
         sizes = [
-            self._alike(work.subtitle for work in of_one_language)
+            self._alike(map(_additions, of_one_language))
             for of_one_language in grouped(subtitled, lambda work: work.languages).values()
         ]
-        is_one_work = len(bare) + sum(each[0] for each in sizes) >= _USUAL * len(works)
+        is_one_work = len(bare) + sum(each[0] for each in sizes) > _USUAL * len(works)
         subtitles = 1 if is_one_work else max(map(len, sizes))
         for alike in [works] if is_one_work else by_subtitle.values():
             is_reprinted = any(work.is_reprinted for work in alike) or _is_reprinted(alike)
@@ -111,15 +113,20 @@ class Counts:
         for crowd in grouped(
             (w for w in works if w.edition and not w.is_reprinted), _as_shelved
         ).values():
-            years = Counter(work.editions[0].year for work in crowd)
+            years = Counter(year for work in crowd if (year := work.editions[0].year))
             for work in crowd:
-                work.crowd_of_its_year = years[work.editions[0].year]
+                work.crowd_of_its_year = years[work.editions[0].year or 0] or 1
                 # A person's book may be reprinted each year, where a body's has issues.
                 work.crowd = work.crowd_of_its_year if work.is_personal else len(crowd)
 
 
 def _called(work: Profile) -> tuple[str, str, bool]:
     return work.author, work.titles[0].key, work.is_film
+
+
+def _additions(work: Profile) -> tuple[str, ...]:
+    """A uniform title's qualifier sets it apart as a subtitle does."""
+    return (*work.subtitle, *sorted(work.titles[0].asides if work.basis == UNIFORM else ()))
 
 
 def _go_by_own_title(work: Profile) -> None:

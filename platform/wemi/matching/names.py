@@ -14,7 +14,7 @@ _YEAR = re.compile(r"(?<![\d-])(?<!- )\d{4}")
 _RUN_TOGETHER = re.compile(r"\b[A-Z]{2,3}\b")
 _DEATH = re.compile(r"\d{4}\??\s?[-–]\D{0,14}(\d{4})")
 # A unit below another, or more words in a row than a person has.
-_OF_A_BODY = re.compile(r"[^,]*[^\W\d]{5}\. \w+ \w|([^\W\d]{2,} ){5}")
+_OF_A_BODY = re.compile(r"[^,]*[^\W\d]{5}\. \w{3,}\.? \w|([^\W\d]{2,} ){5}")
 _SHORTEST_WITH_A_SLIP = 6
 # The letters that one system of romanisation puts for another's, and those that some leave out.
 _SOUNDS = [

@@ -13,6 +13,8 @@ from wemi.matching.titles import Title
 _NEIGHBOURS = 4
 _MOST_TRIED = 5
 _MOST_COMPARED = 20
+_MOST_READ = 200
+_DISPUTED = "records disagree on what that title is a translation of"
 
 Titled = tuple[Profile, Title]
 # Without a bridge, the titles have to speak for themselves.
@@ -115,7 +117,7 @@ class Oeuvre:
     def _how(self, key: str, original: str, claimant: Profile) -> str:
         if _is_about(original, key):
             return "a uniform title is another form of the other's title"
-        plain = (other for other, _ in self._called[original] if not other.aliases)
+        plain = (other for other, _ in self._called[original][:_MOST_READ] if not other.aliases)
         if any(other.languages & claimant.languages for other in plain):
             return "a record gives both titles for one work"
         return "another record gives one title as a translation of the other"
@@ -135,9 +137,6 @@ class Oeuvre:
         return sorted(found)
 
 
-_DISPUTED = "records disagree on what that title is a translation of"
-
-
 def _of_a_film(work: Profile) -> Iterator[Title]:
     """Its subtitle, or a lone variant, is often its title in another language."""
     yield from work.variants if len(work.variants) == 1 else ()
@@ -154,14 +153,15 @@ def _is_about(one: str, other: str) -> bool:
 
 def _between(some: list[Titled], others: list[Titled], how: Evidence | None) -> Iterator[Proposal]:
     """Each kind of work among `some` is tried with the first few kinds among `others`."""
-    for one, mine in _kinds(some)[:_MOST_COMPARED] if others else ():
-        for other, theirs in _kinds(others[: _MOST_COMPARED * _MOST_TRIED])[:_MOST_TRIED]:
+    tried = _kinds(others)[:_MOST_TRIED] if some else []
+    for one, mine in _kinds(some)[:_MOST_COMPARED] if tried else ():
+        for other, theirs in tried:
             if one is not other:
                 yield one, other, how and Bridge(mine, theirs, how)
 
 
 def _kinds(works: list[Titled]) -> list[Titled]:
     firsts: dict[object, Titled] = {}
-    for work, title in works:
+    for work, title in works[:_MOST_READ]:
         firsts.setdefault((work.traits, title.subtitle), (work, title))
     return list(firsts.values())

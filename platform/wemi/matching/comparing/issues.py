@@ -66,6 +66,19 @@ def _of_issues(one: Profile, other: Profile, counts: Counts, is_told: bool) -> I
     mine, theirs = one.editions[0], other.editions[0]
     is_personal = one.is_personal or other.is_personal
     is_of_a_year = bool(mine.year) and mine.year == theirs.year
+    is_elsewhere = (
+        mine.publisher
+        and theirs.publisher
+        and not is_one_publisher(mine.publisher, theirs.publisher)
+    )
+    if (
+        one.is_personal
+        and other.is_personal
+        and is_elsewhere
+        and not (mine.series and theirs.series)
+    ):
+        # A person's book comes out in several countries at once.
+        return
     if is_of_a_year:
         crowd = max(one.crowd_of_its_year, other.crowd_of_its_year)
         yield from _of_one_year(mine, theirs, is_personal)
@@ -85,7 +98,7 @@ def _of_issues(one: Profile, other: Profile, counts: Counts, is_told: bool) -> I
 
 
 def _of_one_year(one: Edition, other: Edition, is_personal: bool) -> Iterator[Evidence]:
-    # A person's book comes out in several sizes at once, and in several countries.
+    # A person's book comes out in several sizes at once, and each library has its own.
     if is_personal and (one.isbns or other.isbns or one.sources != other.sources):
         return
     is_listed_twice = one.format == other.format and one.sources == other.sources
