@@ -55,6 +55,8 @@ what it is called:
   but other records give that edition's title to another work: {weight: 0, effect: doubt}
   # Counted: the different subtitles that anyone has after that title, unless it is reprinted.
   but a subtitle on one side: {weight: -0.7, each doubling: -1, limit: -4}
+  # It may name an excerpt.
+  but a subtitle that no other record of the piece has: {weight: 0, effect: doubt}
   but one subtitle goes on: {weight: -0.5}
   # Counted: the different subtitles.
   but several works have that title, each with its subtitle: {weight: -2, each doubling: -1.5}

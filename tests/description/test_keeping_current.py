@@ -78,6 +78,49 @@ def test_small_writes_give_what_a_rebuild_does(new_store, triples):
         assert contents(catalogue) == described_afresh(catalogue)
 
 
+works = st.integers(0, 8)
+cluster_links = st.lists(st.tuples(works, works), min_size=6, max_size=9, unique=True)
+
+
+@settings(max_examples=8)
+@given(cluster_links, st.lists(st.tuples(works, works), min_size=2, max_size=4))
+def test_a_change_to_one_cluster_is_right_for_those_that_anthologies_lead_to(
+    new_store, links, bound
+):
+    stacks = "".join(
+        f":w{n} a w:Work ; dct:title 'red {n}' . :e{n} w:expresses :w{n} . :i{n} w:instantiates :m{n} ."
+        f":m{n} w:manifests :e{n} ; dct:title 'green {n}' ."
+        for n in range(9)
+    )
+    stacks += "".join(f":m{a} w:manifests :e{b} ; w:commonManifestation :m{b} ." for a, b in bound)
+    joins = [f":w{a} w:commonWork :w{b} ." for a, b in links]
+
+    def everything():
+        listed = catalogue.view().finder.search("green", {}, 50).hits
+        return contents(catalogue), sorted(sorted([hit.node, *hit.matches]) for hit in listed)
+
+    with Catalogue(new_store()) as catalogue:
+        catalogue.update(f"{PREFIXES} INSERT DATA {{ {stacks} {' '.join(joins[2:])} }}")
+        for verb, join in [("INSERT", joins[0]), ("DELETE", joins[2]), ("INSERT", joins[1])]:
+            catalogue.update(f"{PREFIXES} {verb} DATA {{ {join} }}")
+        kept_current = everything()
+        described_afresh(catalogue)
+        assert kept_current == everything()
+
+
+def test_a_small_write_stops_at_the_clusters_that_it_does_not_change(catalogue, load, monkeypatch):
+    chain = "".join(
+        f":a{n} a w:Work . :b{n} a w:Work ; w:commonWork :a{n} . :m{n} w:manifests :b{n}, :a{n + 1} ."
+        for n in range(20)
+    )
+    load(chain)
+    monkeypatch.setattr(redescribing, "_ALWAYS_IN_PLACE", 15)
+    with monkeypatch.context() as patch:
+        patch.delattr(describing, "everything")
+        catalogue.update(f"{PREFIXES} INSERT DATA {{ :new a w:Work ; w:commonWork :a0 }}")
+    assert contents(catalogue) == described_afresh(catalogue)
+
+
 def test_the_index_s_copy_of_a_person_s_label_follows_the_data(catalogue):
     made = ":v a w:Work . :w a w:Work ; dct:creator :p . :e lrmoo:R16_created :v ; crm:P14_carried_out_by :q"
     for more in (

@@ -2,12 +2,12 @@
 
 from collections.abc import Collection, Iterable, Iterator
 
-from wemi.bundled_files import prefixes
 from wemi.catalogue import decisions
 from wemi.catalogue.decisions import Decision
 from wemi.catalogue.open_store import OpenStore
 from wemi.catalogue.writer import Writer
 from wemi.description import text
+from wemi.description.as_triples import CLUSTER, CLUSTER_SIZE
 from wemi.errors import InputError
 from wemi.matching import as_triples
 from wemi.matching.as_triples import COMMON_EDITION, COMMON_WORK, StoredLinks
@@ -21,8 +21,6 @@ from wemi.store.change import Change
 from wemi.store.draft import Draft
 from wemi.store.incoming_triples import Statements
 from wemi.store.ledger import MATCHES, Source
-
-_CLUSTER, _SIZE = (f"<{prefixes()['desc']}{name}>" for name in ("cluster", "clusterSize"))
 
 
 def decide(store: OpenStore, action: str, resource: str, other: str | None) -> None:
@@ -103,8 +101,8 @@ def _renew_doubts(writer: Writer, works: set[str]) -> None:
 def _as_described(draft: Draft, node: str) -> tuple[str, int]:
     """The first member and the size of a cluster that the decision leaves as it is."""
     assert draft.descriptions
-    first = min(draft.descriptions.values(node, _CLUSTER), default=node)
-    sizes = (int(text.literal(size)[0]) for size in draft.descriptions.values(first, _SIZE))
+    first = min(draft.descriptions.values(node, CLUSTER), default=node)
+    sizes = (int(text.literal(size)[0]) for size in draft.descriptions.values(first, CLUSTER_SIZE))
     return first, next(sizes, 1)
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from wemi import ntriples
 from wemi.description import as_triples, census, describing, facts, text
-from wemi.description.describing import Batch
+from wemi.description.describing import Batch, Clustering
 from wemi.description.fact_spool import FactSpool
 from wemi.description.facts import FactSource, Neighbourhood, TooManyJoinedError
 from wemi.description.reading import Reader
@@ -107,9 +107,17 @@ class Redescriber:
             lambda p: facts.ENDEAVOR in schema.rule(p).object_classes,
         )
         most = max(_ALWAYS_IN_PLACE, self._draft.manifest.asserted // 50)
-        stale = stored.affected_by(touched, most)
+        relinked, others = facts.relinked_and_others(touched)
+        stale, database = stored.affected_by(others, most), self._draft.descriptions
+
+        def cluster_of(work: str) -> str:
+            assert database
+            return min(database.values(work, as_triples.CLUSTER), default=work)
+
+        if stale is None or len(relinked) > most:
+            return None
         try:
-            return None if stale is None else Batch(stored, stale, most=most)
+            return Batch(stored, stale, most, Clustering(relinked, cluster_of))
         except TooManyJoinedError:
             return None
 
@@ -149,13 +157,19 @@ class Redescriber:
     def _describe_again(self, batch: Batch) -> None:
         database = self._draft.descriptions
         assert database
-        nodes = [node for node in batch.nodes if text.is_node(node)]
-        before = {triple for node in nodes for triple in database.match(node, None, None)}
-        after = set(ntriples.split(as_triples.as_text(batch)))
+        nodes = [node for node in batch.nodes if text.is_node(node) and node not in batch.outlying]
+        stated = ntriples.split(as_triples.as_text(batch))
+        restated = batch.restated()
+        before = {triple for node in restated for triple in database.match(node, None, None)}
+        after = {t for t in stated if t[0] in restated or t[1] == as_triples.CROWDED}
+        crowded = {t for node in nodes for t in database.match(node, as_triples.CROWDED, None)}
+        before |= crowded
+        # The links beyond outlying works were not counted, so what was crowded stays so.
+        after |= crowded if batch.outlying else set()
         database.delete(before - after)
         database.insert(after - before)
 
-        counts = census.of(batch.descriptions.values())
+        counts = census.of(found for n, found in batch.descriptions.items() if n in restated)
         records = ((s, text.literal(o)[0]) for s, p, o in before if p == as_triples.RECORD)
         for name, found in census.of(Description.from_json(*record) for record in records).items():
             counts[name].subtract(found)
@@ -166,7 +180,8 @@ class Redescriber:
         agents.update(o for _, p, o in before ^ after if p in as_triples.CREDITS)
         agents.update(filter(name_in, nodes))
         works = {agent: count for agent in agents if (count := _count_works(database, agent))}
-        new = [*entries.for_batch(batch), *_people(batch.source, works)]
+        hits = indexing.hits_of(self._draft.path / SEARCH, batch.outlying)
+        new = [*entries.for_batch(batch, hits), *_people(batch.source, works)]
         self._draft.start_indexing(partial(_replace, self._draft.path / SEARCH, nodes, agents, new))
         self._draft.start_flushing(database, self._draft.ledger.database)
         batch.release()

@@ -16,6 +16,7 @@ from wemi.ntriples import XSD
 _NAMESPACE = prefixes()["desc"]
 CREDITS = tuple(f"<{_NAMESPACE}{name}By>" for name in ("created", "contributed", "published"))
 RECORD = f"<{_NAMESPACE}record>"
+CLUSTER, CLUSTER_SIZE = (f"<{_NAMESPACE}{name}>" for name in ("cluster", "clusterSize"))
 CROWDED = f"<{_NAMESPACE}crowded>"
 _LINES_A_PIECE = 10_000
 _TRUE = f'"true"^^<{XSD}boolean>'
@@ -49,8 +50,8 @@ def in_pieces(batch: Batch) -> Iterator[str]:
 def of_clusters(clusters: Iterable[list[str]]) -> str:
     lines = []
     for members in clusters:
-        lines += [f"{member} <{_NAMESPACE}cluster> {members[0]} .\n" for member in members]
-        lines.append(f'{members[0]} <{_NAMESPACE}clusterSize> "{len(members)}"^^<{XSD}integer> .\n')
+        lines += [f"{member} {CLUSTER} {members[0]} .\n" for member in members]
+        lines.append(f'{members[0]} {CLUSTER_SIZE} "{len(members)}"^^<{XSD}integer> .\n')
     return "".join(lines)
 
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cached_property, lru_cache
 from itertools import filterfalse, islice
+from typing import NamedTuple
 
 from wemi.description import borrowing, facts, links, stacks
 from wemi.description.credits import credited
@@ -23,17 +24,44 @@ _MOST_WORKS_ABOVE_A_WORK = 8
 MOST_LINKS_IN_PLACE = 1000
 
 
-class Batch:
-    """Some resources, with all that the links in `facts.JOINING` join to them."""
+class Clustering(NamedTuple):
+    """What a small write knows of the clusters."""
 
-    def __init__(self, source: FactSource, seeds: Iterable[str], most: int | None = None) -> None:
+    # The nodes of which nothing has changed but a link to a cluster.
+    relinked: Collection[str]
+    # Names a work's cluster as it is stored.
+    cluster_of: Callable[[str], str]
+
+
+class Batch:
+    """Some resources, with all that the links in `facts.JOINING` join to them.
+
+    With `clustering`, it stops at the clusters that the write leaves as they are. Their works here
+    are `outlying`, and only serve to describe the anthologies that they are in.
+    """
+
+    def __init__(
+        self,
+        source: FactSource,
+        seeds: Iterable[str],
+        most: int | None = None,
+        clustering: Clustering | None = None,
+    ) -> None:
         self.source = source
         self.around = around = Neighbourhood(source)
-        self.nodes = around.joined_to(seeds, most=most)
+        self.outlying: dict[str, str] = {}
+        if clustering:
+            self.changed = around.changed_by(seeds, clustering.relinked, most)
+            self.nodes, left = around.clusters_around(self.changed, most)
+            for node in left:
+                self.outlying[node] = clustering.cluster_of(node)
+                del around[node]["common"]
+        else:
+            self.nodes = self.changed = around.joined_to(seeds, most=most)
         described = [node for node in self.nodes if facts.is_described(around[node])]
         around.read_go_betweens(described)
         self.reader = Reader(around)
-        self.entities = stacks.arranged(around, described)
+        self.entities = stacks.arranged(around, described, self.outlying)
         borrowing.complete(self.reader, self.entities)
         links.mark_plain_copies(self.entities)
         self.descriptions: dict[str, Description] = {}
@@ -51,6 +79,16 @@ class Batch:
     @cached_property
     def records(self) -> dict[str, str]:
         return {node: found.as_json() for node, found in self.descriptions.items()}
+
+    def restated(self) -> set[str]:
+        """The nodes whose stored triples may be outdated: the changed, and what clusters affect."""
+        around, found = self.around, set(self.changed)
+        for entity in self.entities:
+            if any("commonEdition" in around[node] for node in entity.members):
+                found.update(node for each in (entity, *entity.below) for node in each.members)
+            if entity.is_linked:
+                found.update(entity.members)
+        return set(filter(is_node, found)) - self.outlying.keys()
 
     def crowded(self) -> Iterator[str]:
         """The resources from which a walk may meet more links than a web process should follow."""

@@ -50,7 +50,9 @@ class FactSpool:
         held = self._held
         facts.grouped(catalogue, held)
         told_of = {s for s, o in catalogue.get(TYPE, ()) if o == facts.ENDEAVOR}
-        told_of.update(*(map(itemgetter(0), pairs) for pairs in asserted.values()))
+        told_of.update(
+            *(map(itemgetter(0), pairs) for p, pairs in asserted.items() if p not in facts.ASIDES)
+        )
         facts.add(held, "source", zip(told_of, repeat(intern(graph))))
         facts.add(held, "class", [(s, intern(o)) for s, o in asserted.get(TYPE, ())])
         self._room -= length + _BYTES_A_TRIPLE * sum(map(len, asserted.values()))

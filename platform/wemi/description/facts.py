@@ -12,7 +12,7 @@ from typing import Protocol
 from wemi.bundled_files import term
 from wemi.description.text import is_node
 from wemi.levels import LEVELS
-from wemi.ntriples import TYPE, ByProperty
+from wemi.ntriples import TYPE, ByProperty, Triple
 
 # For each aspect, its values in N-Triples form. They may repeat.
 Facts = dict[str, list[str]]
@@ -63,6 +63,11 @@ EVENTS = ("createdIn", "realisedIn", "producedIn", "publishedIn")
 # Resources that these join are described together.
 JOINING = frozenset(
     "above below same common commonEdition translationOf translation fullestForm otherForm".split()
+)
+_WITHIN_A_STACK = JOINING - {"common"}
+# Matching's doubts and people's decisions name works, and do not describe them.
+ASIDES = frozenset(
+    str(term(f"wemi:{name}")) for name in "acceptedMatch rejectedMatch matchOf matchWith".split()
 )
 _LEADING = FOLLOWED | {"occurredAt", "hasType", "incorporates", "record", "same", *EVENTS}
 _ANY_LEVEL = frozenset(LEVELS)
@@ -125,6 +130,28 @@ def is_described(facts: Facts) -> bool:
     return is_listed(facts) or not JOINING.isdisjoint(facts)
 
 
+def _is_a_plain_work(facts: Facts) -> bool:
+    """It is the top of its stack, and its only other links are to a cluster."""
+    return "Work" in facts.get("is", ()) and JOINING.intersection(facts) <= {"below", "common"}
+
+
+def _is_a_plain_member(node: str, facts: Facts) -> bool:
+    return _is_a_plain_work(facts) and any(is_node(n) and n != node for n in facts["common"])
+
+
+def relinked_and_others(touched: Collection[Triple]) -> tuple[set[str], list[Triple]]:
+    """The ends of the common-work links, and the triples that are neither those nor their like."""
+    pairs = {frozenset((s, o)) for s, p, o in touched if SUBJECT_ASPECTS.get(p) == "common"}
+    others = [
+        (s, p, o)
+        for s, p, o in touched
+        if frozenset((s, o)) not in pairs
+        or (p in TERMS and SUBJECT_ASPECTS.get(p) != "common")
+        or p == TYPE
+    ]
+    return set[str]().union(*pairs), others
+
+
 def merge(into: Facts, more: Facts) -> None:
     for aspect, values in more.items():
         into.setdefault(aspect, []).extend(values)
@@ -168,6 +195,28 @@ class Neighbourhood(dict[str, Facts]):
             }
             reached |= frontier
         return reached
+
+    def changed_by(
+        self, seeds: Iterable[str], relinked: Collection[str], most: int | None
+    ) -> set[str]:
+        """The seeds' stacks. Joining or leaving a cluster changes nothing below a plain work."""
+        self.read(relinked)
+        plain = {node for node in relinked if _is_a_plain_work(self[node])}
+        return plain | self.joined_to({*seeds, *(set(relinked) - plain)}, _WITHIN_A_STACK, most)
+
+    def clusters_around(self, changed: set[str], most: int | None) -> tuple[set[str], set[str]]:
+        """The stacks of their clusters, and the works in those whose own clusters are left out.
+
+        Anthologies would lead on from cluster to cluster, through all of an author's works.
+        """
+        nodes, followed = set(changed), set[str]()
+        wanted = {node for node in changed if "common" in self[node]}
+        while True:
+            followed |= self.joined_to(wanted, ["common"], most)
+            nodes = self.joined_to(nodes | followed, _WITHIN_A_STACK, most)
+            left = {node for node in nodes - followed if "common" in self[node]}
+            if not (wanted := {node for node in left if not _is_a_plain_member(node, self[node])}):
+                return nodes, left
 
     def read_go_betweens(self, nodes: Collection[str]) -> None:
         events: set[str] = set()

@@ -1,7 +1,7 @@
 """The shape of a group of joined resources: which are the same, and which stand above which."""
 
 from collections import defaultdict, deque
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from operator import attrgetter
 
 from wemi.description.facts import Facts, Neighbourhood, levels_among
@@ -79,8 +79,13 @@ def components(around: Neighbourhood, nodes: Iterable[str], aspect: str) -> Iter
             yield sorted(filter(is_node, group), key=lambda member: member.removesuffix(">"))
 
 
-def arranged(around: Neighbourhood, nodes: Collection[str]) -> list[Entity]:
-    """The entities of nodes that nothing else is joined to, each after all that are above it."""
+def arranged(
+    around: Neighbourhood, nodes: Collection[str], clusters: Mapping[str, str]
+) -> list[Entity]:
+    """The entities of nodes that nothing else is joined to, each after all that are above it.
+
+    `clusters` names those of the nodes whose fellow members are not among them.
+    """
     entity_of: dict[str, Entity] = {}
     for members in components(around, nodes, "same"):
         for entity in _by_level(around, members):
@@ -114,6 +119,8 @@ def arranged(around: Neighbourhood, nodes: Collection[str]) -> list[Entity]:
             upper.below.append(entity)
             entity.has_work = entity.has_work or upper.has_work
     _mark_clusters(around, nodes, entity_of)
+    for node, cluster in clusters.items():
+        entity_of[node].cluster = cluster
     for members in components(around, nodes, "commonEdition"):
         _mark_same_editions({entity_of[member] for member in members})
     return ordered

@@ -91,7 +91,9 @@ class StoredFacts:
         """The nodes whose own facts may read differently. None if that is too many, or any."""
         if any(p == _KEYWORD for _, p, _ in touched):
             return None
-        reached = {end for s, _, o in touched for end in (s, o) if is_node(end)}
+        reached = {
+            end for s, p, o in touched if p not in facts.ASIDES for end in (s, o) if is_node(end)
+        }
         changed = facts.grouped(ntriples.by_property(touched)).keys()
         return self.depending_on(changed, most, reached - {o for _, p, o in touched if p == TYPE})
 

@@ -26,6 +26,7 @@ _REPRINTS = 3
 _OF_A_SET, _OF_A_SET_IN_PRINT = (3, 0.51), (5, 0.34)
 # With over this share of a title's records, the bare title and its usual subtitle are the work.
 _USUAL = 0.75
+_MANY_OF_A_PIECE = 5
 
 
 def grouped(
@@ -110,6 +111,8 @@ class Counts:
             is_reprinted = any(work.is_reprinted for work in alike) or _is_reprinted(alike)
             for work in alike:
                 work.subtitles, work.is_reprinted = subtitles, is_reprinted
+        for alike in by_subtitle.values() if len(works) >= _MANY_OF_A_PIECE else ():
+            alike[0].is_oddly_subtitled = len(alike) == 1 and bool(alike[0].subtitle)
         for crowd in grouped(
             (w for w in works if w.edition and not w.is_reprinted), _as_shelved
         ).values():

@@ -28,7 +28,7 @@ class Title(NamedTuple):
     # The words of the subtitle that tell a person's book from another, and all but the small ones.
     subtitle: tuple[str, ...]
     whole_subtitle: tuple[str, ...]
-    # The words in round brackets after the title proper, unless they name a medium.
+    # The words in brackets after the title proper, unless they name a medium.
     asides: frozenset[str]
     # The words of title and subtitle, without the small ones.
     wording: tuple[str, ...]
@@ -165,7 +165,8 @@ def _without_asides(text: str, asides: set[str], lexicon: Lexicon) -> str:
         is_inside = not found.start() or (found[1] and text[found.end() :][:2].strip().isalpha())
         if is_inside or is_number or (parts and parts == words):
             return f" {inner} "
-        asides.update(words if found[1] else ())
+        # Square brackets after a full stop supply the name of a part.
+        asides.update(words if found[1] or text[: found.start()].endswith(". ") else ())
         return " "
 
     return _ASIDE.sub(kept, text).strip()

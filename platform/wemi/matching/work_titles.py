@@ -119,11 +119,14 @@ def _as_the_edition_has_it(
     if not basis or (is_retitled and (is_wide or others[0].is_omnibus)):
         fuller = [o for o in others if any(o.key.startswith(title.key) for title in named)]
         return (others if basis else fuller or named), ""
-    if not is_retitled:
+    if not (is_retitled and named):
         return [_with_subtitle(title, others) for title in named], basis
-    last = others[0].words[-1]
-    if last.isdigit() and len(last) < 4 and not named[0].numbers:
-        named = [titles.with_part(title, last) for title in named]
+    words = others[0].words
+    place = max((n for n, word in enumerate(words) if word.isdigit() and len(word) < 4), default=0)
+    # A part's name may follow its number, where the whole's name stands before that.
+    is_part = place == len(words) - 1 or not set(named[0].wording).isdisjoint(words[:place])
+    if place and is_part and not named[0].numbers:
+        named = [titles.with_part(title, words[place]) for title in named]
     return named, basis
 
 

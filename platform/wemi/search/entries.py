@@ -12,7 +12,7 @@ An entry's `record` is a copy of the description, so that a list of hits needs n
 
 from base64 import b64encode
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 from hashlib import blake2b
 from itertools import chain
@@ -35,6 +35,7 @@ _POOLED = (
 _NAMES_SHOWN = 4
 _MOST_HEADS = 30
 _text = attrgetter("text")
+_NONE: Mapping[str, str] = {}
 _LAST = "\U0010ffff"
 
 
@@ -58,16 +59,19 @@ def for_person(
     return entry | {"record": _as_bytes(label.as_json())} if label else entry
 
 
-def for_batch(batch: Batch) -> Iterator[Entry]:
+def for_batch(batch: Batch, stored_hits: Mapping[str, str] = _NONE) -> Iterator[Entry]:
+    """`stored_hits` has the hit of each outlying work. Their own entries stay as they are."""
     said = _Said(batch)
     heads_of = defaultdict(list)
     for group in _hits(batch):
         hit, is_cluster = group[0].node, len(group) > 1
+        for member in chain.from_iterable(batch.heads[head] for head in group):
+            heads_of[member].append(stored_hits.get(hit, hit))
+        if hit in stored_hits:
+            continue
         entries = [said.with_all_below(head) for head in group]
-        for head, entry in zip(group, entries, strict=True):
+        for entry in entries:
             yield entry | {"kind": ["resource", "member" if is_cluster else "hit"], "head": hit}
-            for member in batch.heads[head]:
-                heads_of[member].append(hit)
         if is_cluster:
             pooled = {name: list({v for e in entries for v in e[name]}) for name in _POOLED}
             shown = {name: entries[0][name] for name in ("id", "record", "byline", "level")}

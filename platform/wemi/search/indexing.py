@@ -45,6 +45,22 @@ class IndexWriter:
             self._writer.add_json(orjson.dumps(entry).decode())
 
 
+def hits_of(folder: Path, works: Collection[str]) -> dict[str, str]:
+    """The hit under which the index has each work."""
+    if not works:
+        return {}
+    index = tantivy.Index.open(str(folder))
+    searcher, query = (
+        index.searcher(),
+        tantivy.Query.term_set_query(index.schema, "id", list(works)),
+    )
+    # A work may also give its name to a hit and to a cluster.
+    found = (
+        searcher.doc(place).to_dict() for _, place in searcher.search(query, 3 * len(works)).hits
+    )
+    return {entry["id"][0]: entry["head"][0] for entry in found if "head" in entry}
+
+
 @contextmanager
 def writing(folder: Path, afresh: bool) -> Iterator[IndexWriter]:
     if afresh:

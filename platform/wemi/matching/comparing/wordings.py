@@ -8,6 +8,7 @@ from rapidfuzz import fuzz
 from wemi.matching.contrasting import Contrast, contrast, is_a_mark
 from wemi.matching.counting import Counts, is_one_publisher
 from wemi.matching.evidence import Evidence, evidence, total
+from wemi.matching.lexicon import MUSIC
 from wemi.matching.profiles import UNIFORM, Profile
 from wemi.matching.titles import Title
 
@@ -44,6 +45,8 @@ def compared(
         mine, theirs = ((*each.titles, *each.aliases) for each in (one, other))
         how = evidence("same title of the edition")
         found = [pair.beside(a, b, how) for a in mine for b in theirs if a.key == b.key]
+    if found and len(pairs) > 1 and one.edition and other.edition:
+        found = [each + pair.of_titles_proper() for each in found]
     found = found or [pair.near(a, b) for a, b in pairs]
     return (
         found[0]
@@ -78,6 +81,15 @@ class _Titles:
             elif (unlike := max(one.unlike_titles, other.unlike_titles)) > 1:
                 found.append(evidence("but that uniform title is over unlike titles", unlike))
         return self.beside(mine, theirs, how) + found
+
+    def of_titles_proper(self) -> list[Evidence]:
+        """The sections of one serial may share a parallel title."""
+        mine, theirs = self._one.titles[0], self._other.titles[0]
+        is_numbered = contrast(mine.words, theirs.words, self._counts.words) is Contrast.NUMBERED
+        is_one_start = mine.words[:_WORDS_A_STEP] == theirs.words[:_WORDS_A_STEP]
+        return [evidence("but another number or letter in the title")] * (
+            is_numbered and is_one_start
+        )
 
     def near(self, mine: Title, theirs: Title) -> list[Evidence]:
         if self._differ_in_a_mark(mine, theirs):
@@ -170,6 +182,8 @@ class _Titles:
         elif self._is_reprinted and subtitles == 1 and not _are_siblings(mine, theirs):
             # Each publisher has its own way to describe a classic.
             difference = Contrast.ONE_SIDED
+        if any(work.kind == MUSIC and work.is_oddly_subtitled for work in (one, other)):
+            yield evidence("but a subtitle that no other record of the piece has")
         carriers = 1 if self._is_reprinted else self._counts.subtitles[mine.key]
         yield evidence(_OF_SUBTITLES[difference], carriers)
         if difference is Contrast.ONE_SIDED and subtitles > 1:
