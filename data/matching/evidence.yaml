@@ -72,8 +72,8 @@ what it is called:
 
 its numbers:
   # Counted, in this part: the different titles that carry the number, in twos.
-  same ISBN: &number {weight: 9, each doubling: -3, limit: 0}
-  same ISSN: *number
+  same ISBN: {weight: 10.5, each doubling: -3, limit: 0}
+  same ISSN: &number {weight: 9, each doubling: -3, limit: 0}
   same LCCN: *number
   same OCLC number: *number
   same control number: *number
@@ -96,6 +96,8 @@ how it came out:
   but issued in other years: {weight: -1.5}
   but another length in the same year: {weight: -3, effect: apart}
   but one source has both, in one format and year: {weight: -4.5}
+  # These two hold only beside a subtitle on one side.
+  but far from as long: {weight: -4}
   but issued together under other ISBNs: {weight: -4}
   # Counted: its records of that title in one format. For a person, in one year too.
   but one source has many records of that title: {weight: 0, each doubling: -2, limit: -8}
@@ -129,6 +131,7 @@ music:
   but other numbers or another key: *never
   but only one is a set of pieces: *never
   but one is a whole opus and the other a piece of it: {weight: -5}
+  but an opus number says little without its composer: {weight: -2.5}
   but named otherwise: {weight: -4.5}
   but each may be one piece of that set: {weight: 0, effect: doubt}
 

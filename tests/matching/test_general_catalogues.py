@@ -245,6 +245,34 @@ CASES = {
         ],
         "0000",
     ),
+    "a boxed set and its last volume": (
+        [
+            by("Nash, Al", title, f"490 0_$aIron crown ;$v{number}")
+            for title, number in [("Ember and Eldest", "1-2"), ("Eldest", "2")]
+        ],
+        "01",
+    ),
+    "a book that goes with another": (
+        [
+            by("Opie, Al", "Plane geometry", "020 __$a9781999900144", *out(2015)),
+            by(
+                "Opie, Al",
+                "Plane geometry :$banswers to the exercises",
+                "020 __$a9781999900151",
+                *out(2016),
+            ),
+            by("Opie, Al", "Solid geometry", *out(2015, 400)),
+            by("Opie, Al", "Solid geometry :$bworked problems", *out(2019, 90, "Tern")),
+        ],
+        "0123",
+    ),
+    "places one letter apart": (
+        [
+            by("Pohl, Al", f"Walks around {town}", f"020 __$a{isbn}")
+            for town, isbn in [("Dayton", "9781999900168"), ("Dalton", "9781999900175")]
+        ],
+        "01",
+    ),
     "one number on two books of one year": (
         [
             by("Lowe, Al", title, "020 __$a9781999900038", *out(1994))
@@ -344,6 +372,27 @@ def test_reported_cases(catalogue, name):
     assert len(catalogue.query("SELECT * { ?work a w:Work }")) - len(rows) == works
     if name == "serials":
         assert not catalogue.query("ASK { ?one wemi:samePerson ?other }")
+
+
+def test_the_pieces_of_a_set_that_bear_only_its_title_stay_apart(catalogue, load):
+    load("".join(f":piece{n} a w:Work ; dct:title '25 irische Lieder WoO 152' ." for n in range(6)))
+    assert list(catalogue.match()) == []
+
+
+def test_authors_without_names_are_known_by_their_other_works(catalogue, load):
+    for source, title in (("here", "Sonate"), ("there", "Sonata op. 9")):
+        works = {"a": "Der ferne Klang des Meeres", "b": "Concerto pour piano no. 2", "c": title}
+        load(
+            "".join(
+                f":{source}-{key} a w:Work ; dct:title '{text}' ; dct:creator <urn:uuid:{source}0123> ."
+                for key, text in works.items()
+            )
+            + f":{source}-a dct:created '1912' .",
+            f"{source}.ttl",
+        )
+    found = {s.resource[-1]: s.evidence for s in catalogue.match() if s.sure}
+    assert found.keys() == {"a", "b"}
+    assert found["b"].startswith("their authors are one on other works")
 
 
 def test_the_table_has_just_the_rows_that_are_used():

@@ -7,12 +7,14 @@ import sys
 
 import pytest
 
+from support.matching import entry, stored_clusters, work
 from support.needs import ROOT, missing, program
 from support.rdf import EX, PREFIXES, declared, exported, table, text_rows
+from support.records import as_iso
 from wemi import Catalogue, WemiError
 from wemi.settings import Settings
 
-FORMAT_1 = "a0377c0"
+FORMAT_1, WITH_MATCHES = "a0377c0", "7b54718"
 RECORDS = """
 :work a bf:Work ; bf:title [ bf:mainTitle 'Tale /' ] ; bf:contribution [ bf:agent :rook ] ; :pages '007'^^xsd:int .
 :rook rdfs:label 'Rook' . :german bf:translationOf :work ; bf:language 'ger' .
@@ -25,13 +27,11 @@ COPY = {"item": "copy", "title": "Märchen", "language": "de", "year": "1960", "
 KNOWN_THEN = ("item", "title", "language")
 
 
-@pytest.fixture(scope="module")
-def release(tmp_path_factory):
+def released(commit, folder):
     """Runs the released command."""
-    folder = tmp_path_factory.mktemp("release")
-    command = [program("git"), "-C", ROOT, "archive", "--output", folder / "all.tar", FORMAT_1]
+    command = [program("git"), "-C", ROOT, "archive", "--output", folder / "all.tar", commit]
     if subprocess.run(command, capture_output=True).returncode:
-        missing(f"The commit {FORMAT_1}")
+        missing(f"The commit {commit}")
     shutil.unpack_archive(folder / "all.tar", folder, filter="data")
 
     def release(store, *arguments):
@@ -40,6 +40,11 @@ def release(tmp_path_factory):
         return subprocess.run(command, env=environment, capture_output=True, check=True).stdout
 
     return release
+
+
+@pytest.fixture(scope="module")
+def release(tmp_path_factory):
+    return released(FORMAT_1, tmp_path_factory.mktemp("release"))
 
 
 @pytest.fixture(scope="module")
@@ -108,3 +113,28 @@ def test_a_publication_is_described_on_the_spot(release, old_store, other_store,
     release(old_store, "publish", url := other_store("oxigraph"))
     with Catalogue.configured(Settings(str(tmp_path / "none"), backend=url)) as catalogue:
         answers_in_words(catalogue, KNOWN_THEN)
+
+
+def test_stored_matches_and_decisions_stay_and_can_be_decided_on(tmp_path, client_for):
+    release, store = released(WITH_MATCHES, tmp_path), tmp_path / "store"
+    titles = ["Far hills"] * 4 + ["Poems"] * 2
+    (tmp_path / "a.mrc").write_bytes(as_iso(*(entry(n, "Ek, Al", t) for n, t in enumerate(titles))))
+    (tmp_path / "b.csv").write_text(f"resource,other,decision\n{work(0)},{work(3)},reject\n")
+    release(store, "load", tmp_path / "a.mrc")
+    release(store, "match", "--decisions", tmp_path / "b.csv")
+    loaded = release(store, "export", "--format", "nquads")
+    with Catalogue(store) as catalogue:
+        assert sorted(exported(catalogue).splitlines()) == sorted(loaded.splitlines())
+        assert stored_clusters(catalogue) == {frozenset("012")}
+        client, token = client_for(store, token="t" * 20), {"Authorization": f"Bearer {'t' * 20}"}
+        (doubt,) = client.get("/matches?format=json").json["matches"]
+        assert (doubt["records"], "Poems" in client.get("/matches").text) == (None, True)
+        for form in (doubt | {"decision": "accept"}, {"decision": "split", "resource": work(0)}):
+            assert client.post("/matches", data=form, headers=token).status_code == 204
+        assert stored_clusters(catalogue) >= {frozenset("45")}
+        assert client.get("/matches?format=json").json["matches"] == []
+        catalogue.match(apply=True)
+        assert stored_clusters(catalogue) == {frozenset("123"), frozenset("45")}
+    assert (
+        release(store, "query", "common-work-clusters", "--format", "csv").count(b"marc/work") == 2
+    )

@@ -122,4 +122,4 @@ def _own_marks(work: Profile) -> Iterator[Hashable]:
     # Where composers have no names, any other catalogue's may be the same.
     others = [*sorted(numbers.order | numbers.within_opus), *sorted(numbers.keys), work.year]
     for opus in sorted(numbers.opus):
-        yield from ((opus, mark) for mark in composers + others * work.is_anonymous if mark)
+        yield from ((opus, mark) for mark in composers + others if mark)

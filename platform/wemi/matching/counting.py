@@ -113,14 +113,14 @@ class Counts:
                 work.subtitles, work.is_reprinted = subtitles, is_reprinted
         for alike in by_subtitle.values() if len(works) >= _MANY_OF_A_PIECE else ():
             alike[0].is_oddly_subtitled = len(alike) == 1 and bool(alike[0].subtitle)
-        for crowd in grouped(
-            (w for w in works if w.edition and not w.is_reprinted), _as_shelved
-        ).values():
-            years = Counter(year for work in crowd if (year := work.editions[0].year))
+        for crowd in grouped((w for w in works if not w.is_reprinted), _as_shelved).values():
+            years = Counter(year for work in crowd if (year := _year_of(work)))
             for work in crowd:
-                work.crowd_of_its_year = years[work.editions[0].year or 0] or 1
+                work.crowd_of_its_year = years[_year_of(work)] or 1
                 # A person's book may be reprinted each year, where a body's has issues.
-                work.crowd = work.crowd_of_its_year if work.is_personal else len(crowd)
+                work.crowd = (
+                    work.crowd_of_its_year if work.is_personal and work.edition else len(crowd)
+                )
 
 
 def _called(work: Profile) -> tuple[str, str, bool]:
@@ -138,7 +138,12 @@ def _go_by_own_title(work: Profile) -> None:
 
 
 def _as_shelved(work: Profile) -> Hashable:
-    return work.sources, work.editions[0].format, work.subtitle, work.titles[0].asides
+    kind = work.edition.format if work.edition else work.numbers
+    return work.sources, kind, work.subtitle, work.titles[0].asides
+
+
+def _year_of(work: Profile) -> int:
+    return (work.edition and work.edition.year) or 0
 
 
 def _is_reprinted(works: list[Profile]) -> bool:

@@ -11,7 +11,7 @@ from wemi.matching.profiles import Profile
 from wemi.matching.titles import Title
 
 _NEIGHBOURS = 4
-_MOST_TRIED = 5
+_MOST_TRIED = _MOST_AUTHORS = 5
 _MOST_COMPARED = 20
 _MOST_READ = 200
 _DISPUTED = "records disagree on what that title is a translation of"
@@ -26,7 +26,7 @@ def by_author(profiles: Iterable[Profile]) -> Iterable[list[Profile]]:
     for profile in profiles:
         leading = [person for person in profile.contributors if person.is_leading]
         people = leading if profile.is_film else profile.creators or profile.contributors
-        for key in dict.fromkeys(person.key for person in people[:2]):
+        for key in dict.fromkeys(person.key for person in people[:_MOST_AUTHORS]):
             found[key].append(profile)
     return (works for works in found.values() if len(works) > 1)
 

@@ -86,6 +86,10 @@ class Edition(NamedTuple):
     def isbns(self) -> set[str]:
         return {number for scheme, number in self.numbers if scheme == "ISBN"}
 
+    def has_other_isbns_than(self, other: "Edition") -> bool:
+        mine, theirs = self.isbns, other.isbns
+        return bool(mine and theirs) and mine.isdisjoint(theirs)
+
 
 class Extent(Enum):
     PLAIN = "plain"

@@ -10,7 +10,7 @@ from wemi.search.words import folded
 
 _SUBTITLE = re.compile(r" ?: | = | [-–—] |[;,]? or, |[;,] (?:or|ou|oder|eller),? ")
 _RESPONSIBILITY = re.compile(r" / (?:by|par|von|por|di|av) ")
-_ASIDE = re.compile(r"\(([^()]*)\)|\[([^][]*)\]|<([^<>]*)>")
+_ASIDE = re.compile(r"\(([^()]*)\)|\[([^][]*)\]|<([^<>]*)>(?=\W*$)")
 _INSIDE_BRACKETS = re.compile(r"\([^()]*\)|\[[^][]*\]")
 _ENDING = re.compile(r"(.+)[.,] (\w+(?: \w+)?)")
 _NAMED_PART = re.compile(r".+\d\]?[.,] (\D{4,})")

@@ -66,18 +66,7 @@ def _of_issues(one: Profile, other: Profile, counts: Counts, is_told: bool) -> I
     mine, theirs = one.editions[0], other.editions[0]
     is_personal = one.is_personal or other.is_personal
     is_of_a_year = bool(mine.year) and mine.year == theirs.year
-    is_elsewhere = (
-        mine.publisher
-        and theirs.publisher
-        and not is_one_publisher(mine.publisher, theirs.publisher)
-    )
-    if (
-        one.is_personal
-        and other.is_personal
-        and is_elsewhere
-        and not (mine.series and theirs.series)
-    ):
-        # A person's book comes out in several countries at once.
+    if one.is_personal and other.is_personal and _are_from_two_houses(mine, theirs):
         return
     if is_of_a_year:
         crowd = max(one.crowd_of_its_year, other.crowd_of_its_year)
@@ -95,6 +84,12 @@ def _of_issues(one: Profile, other: Profile, counts: Counts, is_told: bool) -> I
             yield evidence("but other variant titles")
         if not is_told:
             yield evidence("but one source has many records of that title", crowd)
+
+
+def _are_from_two_houses(one: Edition, other: Edition) -> bool:
+    """A person's book comes out in several countries at once. A series has only one house."""
+    is_told = bool(one.publisher and other.publisher) and not (one.series and other.series)
+    return is_told and not is_one_publisher(one.publisher, other.publisher)
 
 
 def _of_one_year(one: Edition, other: Edition, is_personal: bool) -> Iterator[Evidence]:
@@ -135,12 +130,12 @@ def _of_series(one: Profile, other: Profile, counts: Counts) -> list[Evidence]:
     pairs = [(a, b) for a in mine.series if a.number for b in theirs.series if b.number]
     pairs = [(a, b) for a, b in pairs if _is_one_series(a, b)]
     numbers = [sorted((a.number, b.number), key=len) for a, b in pairs]
-    # One may have a year before its number, or a part after it.
+    # One may have a year before its number, or a part after it. A boxed set has a range.
     for (short, long), both in zip(numbers, pairs, strict=True):
-        if long[-len(short) :] == short:
+        if long == short or (long[-len(short) :] == short and len(short[0]) > 2):
             titles = max(counts.titles_of_number.get(each.as_number, 1) for each in both)
             return [evidence(_SAME_IN_A_SERIES, titles / 2)]
-    if any(long[: len(short)] == short for short, long in numbers):
+    if any(short in (long[: len(short)], long[-len(short) :]) for short, long in numbers):
         return []
     is_reissue = one.is_reprinted or other.is_reprinted
     if one.is_personal and mine.year and theirs.year:

@@ -9,7 +9,7 @@ from wemi.matching.contrasting import Contrast, contrast, is_a_mark
 from wemi.matching.counting import Counts, is_one_publisher
 from wemi.matching.evidence import Evidence, evidence, total
 from wemi.matching.lexicon import MUSIC
-from wemi.matching.profiles import UNIFORM, Profile
+from wemi.matching.profiles import UNIFORM, Edition, Profile
 from wemi.matching.titles import Title
 
 _OF_SUBTITLES = {
@@ -21,6 +21,8 @@ _OF_SUBTITLES = {
 }
 _WORDS_A_STEP = 3
 _SIMILAR = 90
+_OF_ANOTHER_BOOK = 0.6
+_YEARS_TOGETHER = 2
 
 
 class Bridge(NamedTuple):
@@ -95,6 +97,10 @@ class _Titles:
         if self._differ_in_a_mark(mine, theirs):
             return [evidence("but another number or letter in the title")]
         if contrast(mine.words, theirs.words, self._counts.words) is Contrast.SLIP:
+            # Dayton and Dalton are as near as a slip.
+            a, b = self._one.edition, self._other.edition
+            if a and b and a.has_other_isbns_than(b) and not self._is_reprinted:
+                return [evidence("but only similar titles")]
             return self.beside(mine, theirs, evidence("nearly the same title"))
         # A work that has a date of its own can be told from others of a common title.
         is_common = (mine.is_generic or theirs.is_generic) and not (
@@ -177,8 +183,8 @@ class _Titles:
         if difference is Contrast.ONE_SIDED:
             if _is_in_its_own_series(one, mine) or _is_in_its_own_series(other, theirs):
                 yield evidence("but one is a volume of a series of that name")
-            elif not self._is_reprinted and _are_sold_together(one, other):
-                yield evidence("but issued together under other ISBNs")
+            elif one.edition and other.edition and not self._is_reprinted:
+                yield from _of_a_companion(one.edition, other.edition)
         elif self._is_reprinted and subtitles == 1 and not _are_siblings(mine, theirs):
             # Each publisher has its own way to describe a classic.
             difference = Contrast.ONE_SIDED
@@ -195,15 +201,15 @@ def _is_in_its_own_series(work: Profile, title: Title) -> bool:
     return any(each.key == title.key and each.number != ("1",) for each in series)
 
 
-def _are_sold_together(one: Profile, other: Profile) -> bool:
-    """Two formats of one book may be too, but those have one subtitle."""
-    mine, theirs = one.edition, other.edition
-    if not (mine and theirs and mine.year and mine.year == theirs.year):
-        return False
-    if mine.format != theirs.format or (mine.pages and mine.pages == theirs.pages):
-        return False
-    is_other = mine.isbns and theirs.isbns and mine.isbns.isdisjoint(theirs.isbns)
-    return bool(is_other) and is_one_publisher(mine.publisher, theirs.publisher)
+def _of_a_companion(one: Edition, other: Edition) -> Iterator[Evidence]:
+    """For two with a subtitle on one side. A new format of one book is about as long."""
+    short, long = sorted((one.pages or 0, other.pages or 0))
+    if short and short < _OF_ANOTHER_BOOK * long:
+        yield evidence("but far from as long")
+    elif not short and one.format == other.format and one.has_other_isbns_than(other):
+        is_together = one.year and other.year and abs(one.year - other.year) <= _YEARS_TOGETHER
+        if is_together and is_one_publisher(one.publisher, other.publisher):
+            yield evidence("but issued together under other ISBNs")
 
 
 def _are_siblings(one: Title, other: Title) -> bool:
