@@ -5,7 +5,7 @@
 #
 #   each doubling  Added each time the count that its comment names doubles, from one.
 #   limit          The weight goes no further than this.
-#   brings         The most records that a link which needs this row may bring into a cluster.
+#   brings         The most records that a link with this row may bring into a cluster.
 #   effect: apart  Two records that differ so never share a cluster, unless their own sum is sure.
 #   effect: doubt  The pair is left to a person, whatever its sum.
 

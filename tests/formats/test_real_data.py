@@ -18,7 +18,7 @@ AT_FAULT = {
     "pcdm/tamu-fedora/decoded/rdf/item_container_files.rdf",
     "pcdm/tamu-fedora/decoded/rdf/item_container_files_entry.rdf",
 }
-NOT_RDF = ("as-saved", "README", "marc/", "spreadsheets/")
+NOT_RDF = ("as-saved", "README", "libraries/", "marc/", "oai-pmh/", "reported/", "spreadsheets/")
 
 
 def real_files():

@@ -139,7 +139,8 @@ def test_data_stays_text(client, load, run):
     load(
         f""":a a w:Work, :Kind ; dct:title "{attack}" ; dct:creator "{attack}" ; w:commonWork <javascript:x> ;
         w:instantiatedBy <javascript:x>, "{attack}" ; dct:language "{attack}" . :Kind rdfs:label "{attack}" .
-        <javascript:x> dct:title "{attack}" .""",
+        <javascript:x> dct:title "{attack}" ; w:commonWork :b, :c, :d . :b dct:title "B {attack}" .
+        :c dct:title "C {attack}" . :d dct:title "D {attack}" .""",
         "<img src=x>.ttl",
     )
     run("validate")

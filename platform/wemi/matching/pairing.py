@@ -48,7 +48,11 @@ def _are_by_two_people(one: Profile, other: Profile) -> bool:
     is_single = len(one.creators) == len(other.creators) == 1
     if not (is_single and one.is_personal and other.is_personal) or one.is_film:
         return False
-    return not is_one(one.creators[0], other.creators[0])
+    mine, theirs = one.creators[0], other.creators[0]
+    are_co_authors = any(is_one(mine, p) for p in other.contributors) and any(
+        is_one(theirs, p) for p in one.contributors
+    )
+    return not (are_co_authors or is_one(mine, theirs))
 
 
 def _titles_needed(one: Person, other: Person) -> int:
