@@ -196,7 +196,8 @@ def decide(store: OpenStore, reply: Reply, action: str, resource: str, other: st
     if action == "match":
         matching.match(store, apply=True)
     else:
-        deciding.decide(store, action, resource, other)
+        with _tidying_afterwards(store, reply):
+            deciding.decide(store, action, resource, other)
 
 
 def delete_graph(store: OpenStore, reply: Reply, graph: str, given: Precondition) -> None:

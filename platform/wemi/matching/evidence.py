@@ -24,7 +24,8 @@ class Evidence(NamedTuple):
 @cache
 def _table() -> dict[str, Any]:
     text = (DATA / "matching" / "evidence.yaml").read_text(encoding="utf-8")
-    return {words: row for rows in yaml.safe_load(text).values() for words, row in rows.items()}
+    parts = yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+    return {words: row for rows in parts.values() for words, row in rows.items()}
 
 
 SURE: float = _table()["sure"]
