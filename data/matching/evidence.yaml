@@ -49,10 +49,12 @@ what it is called:
   it has been reprinted or translated: {weight: 2}
   but only similar titles: {weight: -2, brings: 2}
   but other titles: {weight: -6, effect: doubt}
+  but each is reprinted under its own title: {weight: -13, effect: doubt}
   but the title is a common one: {weight: -3.5}
   # Counted: the unlike titles in one language.
   but that uniform title is over unlike titles: {weight: 0, each doubling: -3}
   but other records give that edition's title to another work: {weight: 0, effect: doubt}
+  but the other records in its language agree on another title: {weight: 0, effect: doubt}
   # Counted: the different subtitles that anyone has after that title, unless it is reprinted.
   but a subtitle on one side: {weight: -0.7, each doubling: -1, limit: -4}
   # It may name an excerpt.

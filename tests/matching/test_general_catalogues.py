@@ -280,6 +280,31 @@ CASES = {
         ],
         "01",
     ),
+    "an omnibus and a reused number among reprints": (
+        [
+            *printings("Quay, Al", "The salt road", "020 __$a9781999900120"),
+            *printings("Quay, Al", "Winter harbour", "020 __$a9781999900120"),
+            by("Quay, Al", "Two mysteries", "246 3_$aThe salt road", "246 3_$aWinter harbour"),
+        ],
+        "0001112",
+    ),
+    "a stray under a uniform title": (
+        [
+            by("Rehn, Al", "The Lund saga"),
+            *(
+                by("Rehn, Al", title, "240 10$aLund saga", language="pol")
+                for title in ("Saga rodu Lundów", "Saga rodu Lundów", "Nowoczesna komedia")
+            ),
+        ],
+        "0001",
+    ),
+    "an excerpt that only its subtitle shows": (
+        [
+            *(by("Sand, Al", "Die Wunderharfe", type="j", language="ger") for _ in range(4)),
+            by("Sand, Al", "Die Wunderharfe :$bgrosser Querschnitt", type="j", language="eng"),
+        ],
+        "00001",
+    ),
     "a comic that adapts nothing": (
         [
             by("Munn, Al", "Field mice", "020 __$a9781999900113", "655 _7$aGraphic novels."),
@@ -340,6 +365,7 @@ def test_records_fall_into_their_works(together, name):
         "sheets with names",
         "issues under one title",
         "a place in the subtitle",
+        "an omnibus and a reused number among reprints",
     ],
 )
 def test_what_is_probably_different_is_no_doubt(together, name):

@@ -57,7 +57,7 @@ def _order(work: Profile) -> tuple[object, ...]:
 def _signature(work: Profile) -> Hashable:
     edition = work.edition
     imprint = (edition.year, edition.pages) if edition and not work.is_reprinted else None
-    return work.traits, work.languages, work.is_outvoted, imprint
+    return work.traits, work.languages, work.is_outvoted, work.is_oddly_titled, imprint
 
 
 def _blocks(

@@ -96,6 +96,7 @@ class Counts:
                 return
             for work in of_one_language if not in_print else ():
                 work.unlike_titles = len(sizes)
+            _mark_odd_titles([work for work in of_one_language if work.aliases])
 
     def _count_records(self, works: list[Profile]) -> None:
         """They have one author and one title proper."""
@@ -130,6 +131,18 @@ def _called(work: Profile) -> tuple[str, str, bool]:
 def _additions(work: Profile) -> tuple[str, ...]:
     """A uniform title's qualifier sets it apart as a subtitle does."""
     return (*work.subtitle, *sorted(work.titles[0].asides if work.basis == UNIFORM else ()))
+
+
+def _mark_odd_titles(retitled: list[Profile]) -> None:
+    """Where all the others' titles start alike, one with none of those words may be a stray."""
+    starts = sorted(
+        grouped(retitled, lambda work: work.transcribed[0].wording[:2]).values(), key=len
+    )
+    if len(starts) == 2 and len(starts[0]) == 1 < len(starts[1]):
+        (odd,), usual = starts[0], starts[1][0].transcribed[0].wording[:2]
+        odd.is_oddly_titled = {*usual, *odd.titles[0].wording}.isdisjoint(
+            odd.transcribed[0].wording
+        )
 
 
 def _go_by_own_title(work: Profile) -> None:

@@ -88,15 +88,13 @@ class Oeuvre:
         for work in self._works:
             if any(title.is_omnibus for title in work.titles):
                 continue
-            # A book's variant title may be its series' or that of one of its contents.
-            others = [
-                (title, "a variant title of one is the other's title") for title in work.variants
-            ]
+            # Several variant titles are those of an omnibus's contents.
+            others = [*work.variants] if len(work.variants) == 1 else []
+            how = "a variant title of one is the other's title"
             if work.is_film:
-                others = [
-                    (t, "one film's other title is the other's title") for t in _of_a_film(work)
-                ]
-            for title, how in others:
+                others += (title.subtitle_alone() for title in work.titles if title.subtitle)
+                how = "one film's other title is the other's title"
+            for title in others:
                 if not title.is_generic and title.key in self._called:
                     yield from _between([(work, title)], self._called[title.key], evidence(how))
 
@@ -135,12 +133,6 @@ class Oeuvre:
                         )
                         found.add((rarer, commoner))
         return sorted(found)
-
-
-def _of_a_film(work: Profile) -> Iterator[Title]:
-    """Its subtitle, or a lone variant, is often its title in another language."""
-    yield from work.variants if len(work.variants) == 1 else ()
-    yield from (title.subtitle_alone() for title in work.titles if title.subtitle)
 
 
 def _is_about(one: str, other: str) -> bool:

@@ -144,6 +144,7 @@ class Profile:
     # The rest is what `counting.py` finds of its title and author in the catalogue.
     is_reprinted: bool = False
     is_outvoted: bool = False
+    is_oddly_titled: bool = False
     is_oddly_subtitled: bool = False
     unlike_titles: int = 1
     subtitles: int = 1

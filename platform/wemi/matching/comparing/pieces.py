@@ -9,6 +9,7 @@ from wemi.matching.evidence import Evidence, evidence
 from wemi.matching.profiles import Extent, Profile
 
 _YEARS_OF_WORK = 5
+_OTHER_TITLES = ("but other titles", "but each is reprinted under its own title")
 
 
 def differences(one: Profile, other: Profile) -> Iterator[Evidence]:
@@ -26,7 +27,7 @@ def compared(
     shared = dict(music.shared(one.numbers, other.numbers)) if one.numbers and other.numbers else {}
     is_numbered = "same catalogue number" in shared or "same opus number" in shared
     is_dated = one.year and other.year and not (one.editions and other.editions)
-    if called == [evidence("but other titles")] and (shared or is_dated):
+    if called in ([evidence(words)] for words in _OTHER_TITLES) and (shared or is_dated):
         mine, theirs = _telling_words(one), _telling_words(other)
         if 2 * len(mine & theirs) > min(len(mine), len(theirs)) > 1:
             called = [evidence("titles with most words in common")]

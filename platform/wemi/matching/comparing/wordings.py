@@ -74,6 +74,8 @@ class _Titles:
         )
         if one.is_outvoted or other.is_outvoted:
             found.append(evidence("but other records give that edition's title to another work"))
+        if one.is_oddly_titled or other.is_oddly_titled:
+            found.append(evidence("but the other records in its language agree on another title"))
         if bases and one.transcribed and other.transcribed and self._is_one_language:
             a, b = one.transcribed[0], other.transcribed[0]
             if a.key == b.key:
@@ -118,7 +120,9 @@ class _Titles:
                 found.append(evidence("but only one has a number in its title"))
             return found
         if not fuzz.ratio(mine.whole_key, theirs.whole_key, score_cutoff=_SIMILAR):
-            return [evidence("but other titles")]
+            are_known = self._one.is_reprinted and self._other.is_reprinted and self._one.edition
+            how = "but each is reprinted under its own title" if are_known else "but other titles"
+            return [evidence(how)]
         if difference is Contrast.NUMBERED:
             return [evidence("but another number or letter in the title")]
         return [evidence("but only similar titles")]
@@ -157,6 +161,8 @@ class _Titles:
             found.append(evidence("but the title is a common one"))
         elif difference not in (Contrast.OTHER, Contrast.NUMBERED):
             found.append(self._length(shared))
+        if any(work.kind == MUSIC and work.is_oddly_subtitled for work in (one, other)):
+            found.append(evidence("but a subtitle that no other record of the piece has"))
         if mine.asides != theirs.asides:
             found += self._of_qualifiers(mine, theirs)
         return found
@@ -188,8 +194,6 @@ class _Titles:
         elif self._is_reprinted and subtitles == 1 and not _are_siblings(mine, theirs):
             # Each publisher has its own way to describe a classic.
             difference = Contrast.ONE_SIDED
-        if any(work.kind == MUSIC and work.is_oddly_subtitled for work in (one, other)):
-            yield evidence("but a subtitle that no other record of the piece has")
         carriers = 1 if self._is_reprinted else self._counts.subtitles[mine.key]
         yield evidence(_OF_SUBTITLES[difference], carriers)
         if difference is Contrast.ONE_SIDED and subtitles > 1:
