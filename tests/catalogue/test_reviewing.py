@@ -68,6 +68,15 @@ def test_each_pair_of_clusters_is_one_doubt_and_the_largest_come_first(decide, c
     assert heading.replace('"', "") == "resource,other,score,evidence,decision,records"
 
 
+def test_doubts_are_no_more_than_can_be_reviewed(catalogue, write):
+    pairs = [
+        poems(f"x{letter}{n}", f"{letter * 4}, Al") for letter in "ABCDEFGHIJKL" for n in (1, 2)
+    ]
+    report = catalogue.load(write(as_iso(*pairs, *RECORDS[:5]), "poems.mrc"), match=True)
+    assert [size for _, size in doubts(catalogue)] == [5] + [2] * 9
+    assert "3 smaller pairs will be in doubt" in str(report)
+
+
 def test_a_decision_on_any_two_members_settles_the_doubt(decide, catalogue):
     decide("accept", "a3", "b2")
     assert [size for _, size in doubts(catalogue)] == [6, 2]

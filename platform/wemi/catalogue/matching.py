@@ -54,6 +54,9 @@ class MatchReport(list[Suggestion]):
         ]
         if found.doubtful:
             lines.append(f"{counted(len(found.doubtful), 'pair')} in doubt, for /matches to show.")
+        if found.doubts_waiting:
+            waiting = counted(found.doubts_waiting, "smaller pair")
+            lines.append(f"{waiting} will be in doubt once those are decided, at a later run.")
         lines += [
             f"Not joined, since that would undo a rejection: {one} and {other}."
             for one, other in found.overruled[:10]

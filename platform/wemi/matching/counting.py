@@ -112,8 +112,9 @@ class Counts:
             is_reprinted = any(work.is_reprinted for work in alike) or _is_reprinted(alike)
             for work in alike:
                 work.subtitles, work.is_reprinted = subtitles, is_reprinted
-        for alike in by_subtitle.values() if len(works) >= _MANY_OF_A_PIECE else ():
-            alike[0].is_oddly_subtitled = len(alike) == 1 and bool(alike[0].subtitle)
+        if len(works) >= _MANY_OF_A_PIECE:
+            for alike in grouped(works, lambda work: work.titles[0].whole_subtitle).values():
+                alike[0].is_oddly_subtitled = len(alike) == 1 and bool(alike[0].subtitle)
         for crowd in grouped((w for w in works if not w.is_reprinted), _as_shelved).values():
             years = Counter(year for work in crowd if (year := _year_of(work)))
             for work in crowd:

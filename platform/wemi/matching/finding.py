@@ -11,7 +11,7 @@ from wemi.matching.counting import Counts
 from wemi.matching.editions import same_editions
 from wemi.matching.evidence import Link
 from wemi.matching.gathering import Gathered, Pair
-from wemi.matching.joining import ACCEPTED, Joining
+from wemi.matching.joining import ACCEPTED, Joining, best_first
 from wemi.matching.pairing import pair_authors
 from wemi.matching.people import same_people
 from wemi.matching.profiles import Profile
@@ -22,6 +22,8 @@ from wemi.store.snapshot import State
 
 # What is made from a work, is about it or is a part of it, is another work.
 _SETTING_APART = ("edm:isDerivativeOf", "dct:subject", "dct:hasPart")
+# Nobody can review more. A cluster counts as one work.
+_DOUBTS_A_WORK, _ALWAYS_REVIEWED = 0.03, 10
 
 
 @dataclass
@@ -31,6 +33,7 @@ class Findings:
     editions: list[Link] = field(default_factory=list)
     people: list[Link] = field(default_factory=list)
     compared: int = 0
+    doubts_waiting: int = 0
     editions_compared: set[str] = field(default_factory=set)
     clusters: int = 0
     # Pairs that a person accepted, and that would join two that a person rejected.
@@ -57,8 +60,10 @@ def find(
     del known, profiler
 
     progress(f"Matching: comparing {len(works):,} works")
-    found.doubtful = joining.weigh(_weighed(works, profiles, counts))
+    doubtful = sorted(joining.weigh(_weighed(works, profiles, counts)), key=best_first)
     found.works = joining.taken
+    most = max(_ALWAYS_REVIEWED, int(_DOUBTS_A_WORK * (len(works) - len(found.works))))
+    found.doubtful, found.doubts_waiting = doubtful[:most], len(doubtful[most:])
     found.clusters = len({joining.clusters.first(link.one) for link in found.works})
     groups = [
         [profiles[n] for n in sorted(nodes) if n in profiles and profiles[n].node == n]
