@@ -7,13 +7,12 @@ from wemi.catalogue.decisions import Decision
 from wemi.catalogue.open_store import OpenStore
 from wemi.catalogue.writer import Writer
 from wemi.description import text
-from wemi.description.as_triples import CLUSTER, CLUSTER_SIZE
+from wemi.description.as_triples import CLUSTER_SIZE, stored_cluster
 from wemi.errors import InputError
 from wemi.matching import as_triples
 from wemi.matching.as_triples import COMMON_EDITION, COMMON_WORK, StoredLinks
 from wemi.matching.evidence import Link
 from wemi.matching.finding import find
-from wemi.matching.gathering import stacks_of
 from wemi.matching.joining import ACCEPTED, best_first
 from wemi.ntriples import Triple
 from wemi.progress import silent
@@ -67,10 +66,9 @@ def _link_again(writer: Writer, works: set[str], is_accepted: bool) -> None:
         raise InputError("That would join two works that were rejected as one. Accept those first.")
     if not is_accepted and found.stated:
         raise InputError("The loaded data itself links these works. Correct it there.")
-    stacks = stacks_of(writer.draft.data, works)
     # An anthology's editions may be linked for the sake of another of its works.
-    editions = stored.starting_at(stacks, COMMON_EDITION)
-    editions = [link for link in editions if found.editions_compared >= {link.one, link.other}]
+    editions = stored.starting_at(found.editions_compared, COMMON_EDITION)
+    editions = [link for link in editions if link.other in found.editions_compared]
     before = [*_triples(links, COMMON_WORK), *_triples(editions, COMMON_EDITION)]
     after = [*_triples(found.works, COMMON_WORK), *_triples(found.editions, COMMON_EDITION)]
     _replace(writer, before, after)
@@ -101,7 +99,7 @@ def _renew_doubts(writer: Writer, works: set[str]) -> None:
 def _as_described(draft: Draft, node: str) -> tuple[str, int]:
     """The first member and the size of a cluster that the decision leaves as it is."""
     assert draft.descriptions
-    first = min(draft.descriptions.values(node, CLUSTER), default=node)
+    first = stored_cluster(draft.descriptions, node)
     sizes = (int(text.literal(size)[0]) for size in draft.descriptions.values(first, CLUSTER_SIZE))
     return first, next(sizes, 1)
 

@@ -109,13 +109,10 @@ class Redescriber:
         most = max(_ALWAYS_IN_PLACE, self._draft.manifest.asserted // 50)
         relinked, others = facts.relinked_and_others(touched)
         stale, database = stored.affected_by(others, most), self._draft.descriptions
-
-        def cluster_of(work: str) -> str:
-            assert database
-            return min(database.values(work, as_triples.CLUSTER), default=work)
-
         if stale is None or len(relinked) > most:
             return None
+        assert database
+        cluster_of = partial(as_triples.stored_cluster, database)
         try:
             return Batch(stored, stale, most, Clustering(relinked, cluster_of))
         except TooManyJoinedError:

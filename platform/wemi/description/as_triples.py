@@ -12,6 +12,7 @@ from wemi.description import links
 from wemi.description.describing import Batch
 from wemi.description.record import Description, joined, names_of
 from wemi.ntriples import XSD
+from wemi.store.database import Database
 
 _NAMESPACE = prefixes()["desc"]
 CREDITS = tuple(f"<{_NAMESPACE}{name}By>" for name in ("created", "contributed", "published"))
@@ -53,6 +54,11 @@ def of_clusters(clusters: Iterable[list[str]]) -> str:
         lines += [f"{member} {CLUSTER} {members[0]} .\n" for member in members]
         lines.append(f'{members[0]} {CLUSTER_SIZE} "{len(members)}"^^<{XSD}integer> .\n')
     return "".join(lines)
+
+
+def stored_cluster(descriptions: Database, node: str) -> str:
+    """The first member of a node's cluster, or else the node."""
+    return min(descriptions.values(node, CLUSTER), default=node)
 
 
 def _texts(found: Description, record: str, is_plain_copy: bool) -> list[tuple[str, str]]:

@@ -39,8 +39,8 @@ def of(works: Iterable[Profile]) -> Iterator[Candidate]:
     ordered = sorted(works, key=_order)
     place = {work: number for number, work in enumerate(ordered)}
     met: set[int] = set()
-    blocks = chain(_by_titles(ordered), _by_numbers(ordered), _by_their_own_marks(ordered))
-    for block in blocks:
+    every = chain(_by_titles(ordered), _by_numbers(ordered), _by_their_own_marks(ordered))
+    for block in every:
         for one, other in pairs_in(block, _signature):
             earlier, later = sorted((place[one], place[other]))
             if (pair := earlier * len(ordered) + later) not in met and earlier != later:
@@ -60,9 +60,10 @@ def _signature(work: Profile) -> Hashable:
     return work.traits, work.languages, work.is_outvoted, work.is_oddly_titled, imprint
 
 
-def _blocks(
+def blocks(
     works: Iterable[Profile], keys: Callable[[Profile], Iterable[Hashable]]
 ) -> Iterator[list[Profile]]:
+    """The works under each key that several have."""
     found = defaultdict(list)
     for work in works:
         for key in dict.fromkeys(keys(work)):
@@ -71,12 +72,12 @@ def _blocks(
 
 
 def _by_titles(works: list[Profile]) -> Iterator[list[Profile]]:
-    for block in _blocks(works, lambda w: (k for t in w.titles for k in (t.key, t.whole_key))):
+    for block in blocks(works, lambda w: (k for t in w.titles for k in (t.key, t.whole_key))):
         if len(block) > _MOST_COMPARED_WITH_ALL:
-            yield from _blocks(block, _within_a_title)
+            yield from blocks(block, _within_a_title)
         else:
             yield block
-    yield from _blocks(works, _near_titles)
+    yield from blocks(works, _near_titles)
 
 
 def _within_a_title(work: Profile) -> Iterator[Hashable]:
@@ -105,13 +106,13 @@ def _near_titles(work: Profile) -> Iterator[Hashable]:
 
 
 def _by_numbers(works: list[Profile]) -> Iterator[list[Profile]]:
-    for block in _blocks(works, lambda work: sorted(work.standard_numbers | work.other_formats)):
+    for block in blocks(works, lambda work: sorted(work.standard_numbers | work.other_formats)):
         if len({work.titles[:1] for work in block}) <= _MOST_TITLES_A_NUMBER:
             yield block
 
 
 def _by_their_own_marks(works: list[Profile]) -> Iterator[list[Profile]]:
-    return _blocks((work for work in works if work.numbers or work.year), _own_marks)
+    return blocks((work for work in works if work.numbers or work.year), _own_marks)
 
 
 def _own_marks(work: Profile) -> Iterator[Hashable]:

@@ -120,9 +120,10 @@ def _declared_the_same(pairs: Iterable[Pair], profiles: dict[str, Profile]) -> I
 
 
 def _weighed(works: list[Profile], profiles: dict[str, Profile], counts: Counts) -> list[Link]:
-    for of_one_author in oeuvre.by_author(works):
+    by_author = list(oeuvre.by_author(works))
+    for of_one_author in by_author:
         oeuvre.Oeuvre(of_one_author).mark_omnibuses()
-    for of_one_author in oeuvre.by_author(works):
+    for of_one_author in by_author:
         oeuvre.Oeuvre(of_one_author).mark_outvoted()
     links = _links(works, counts)
     again = pair_authors(works, links, profiles)

@@ -106,7 +106,7 @@ class Gathered:
         assert state.descriptions
         for name, _, aspect in data.match(None, _READ_AS, None):
             aspects[name].append(_plain(aspect))
-        nodes = stacks_of(data, works)
+        nodes = _stacks_of(data, works)
         for node in nodes:
             for record in state.descriptions.values(node, RECORD):
                 self._add_record(node, text.literal(record)[0])
@@ -205,7 +205,7 @@ def _plain(cell: str) -> str:
     return cell[1:-1] if cell[-1] == '"' and "\\" not in cell else text.literal(cell)[0]
 
 
-def stacks_of(data: Database, works: Collection[str]) -> set[str]:
+def _stacks_of(data: Database, works: Collection[str]) -> set[str]:
     """With the works that share their editions, their parts and their wholes."""
     links = [str(term(name)) for name in _UPWARD]
 

@@ -17,7 +17,6 @@ from wemi.search.words import folded
 
 _ISBN = re.compile(r"(?i)(?:urn:isbn:|isbn:? ?)?([\d-]{9,16}[\dX])(?: .*)?")
 _ISSN = re.compile(r"(?i)(?:urn:issn:|issn:? ?)?(\d{4})-?(\d{3}[\dX])\W*")
-_CODED = re.compile(r"\((.+?)\) ?(.+)")
 _COUNTED = re.compile(r"(\d+)\]?(?:, \[\d+\])? ?([^\W\d]+)")
 _IN_A_SERIES = re.compile(r"\d+|(?<![^\W\d])[a-z](?![^\W\d]|\.? ?\d)")
 _SEXAGESIMAL = re.compile(r"(\d{3})(\d\d)(\d\d)")
@@ -28,6 +27,7 @@ class Imprints:
     def __init__(self, known: Gathered) -> None:
         self._known, self._lexicon = known, known.lexicon
         self._series_name = lru_cache(maxsize=1 << 12)(lambda n: titles.parsed(n, known.lexicon))
+        self._pages = lru_cache(maxsize=1 << 12)(lambda text: _pages(text, known.lexicon))
 
     def edition(self, node: str, title: str) -> Edition:
         said, values = self._known.said[node], self._known.values
@@ -42,7 +42,7 @@ class Imprints:
             "".join(filter(str.isdecimal, said.statement)),
             said.format,
             said.sources,
-            _pages(" ".join(values("extent", node)), self._lexicon),
+            self._pages(" ".join(values("extent", node))),
             tuple(filter(None, map(self._series, values("series", node)[:5]))),
             frozenset(titles.part_number(v, self._lexicon) for v in volumes) if volumes else _NONE,
             _area(areas[0]) if len(areas) == 1 else None,
@@ -71,7 +71,7 @@ class Imprints:
 
     def other_formats(self, stack: list[str]) -> Iterator[Number]:
         for code in self._known.all_values("other format", stack):
-            if not (found := _CODED.fullmatch(code)):
+            if not (found := identifiers.CODED.fullmatch(code)):
                 if number := _issn(code) or ((digits := _isbn(code)) and ("ISBN", digits)):
                     yield number
             elif found[1] == "OCoLC":
@@ -108,7 +108,6 @@ def _issn(code: str) -> Number | None:
     return ("ISSN", f"{found[1]}-{found[2].upper()}") if found else None
 
 
-@lru_cache(maxsize=1 << 12)
 def _pages(extent: str, lexicon: Lexicon) -> int | None:
     counts = (n for n, unit in _COUNTED.findall(extent) if folded(unit) in lexicon.pages)
     return max((int(count) for count in counts if len(count) < 6), default=None)

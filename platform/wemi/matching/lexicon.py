@@ -9,7 +9,7 @@ from wemi.description.text import local_name
 from wemi.search.words import folded
 from wemi.sparql.engine import Engine
 
-KINDS = FILM, EVENT, TEXT, MUSIC, OTHER = ("film", "event", "text", "music", "other")
+KINDS = FILM, EVENT, TEXT, MUSIC, _ = ("film", "event", "text", "music", "other")
 FORMS = _, STAGE, PICTURES = ("prose", "stage", "picture")
 _UNITS = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
 ROMAN = {"x" * (n // 10) + _UNITS[n % 10]: n for n in range(1, 40)}

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from rapidfuzz.distance import OSA
 
+from wemi.matching.candidates import blocks
 from wemi.matching.comparing.wordings import Bridge
 from wemi.matching.evidence import Evidence, evidence
 from wemi.matching.profiles import Profile
@@ -21,14 +22,14 @@ Titled = tuple[Profile, Title]
 Proposal = tuple[Profile, Profile, Bridge | None]
 
 
-def by_author(profiles: Iterable[Profile]) -> Iterable[list[Profile]]:
-    found = defaultdict(list)
-    for profile in profiles:
-        leading = [person for person in profile.contributors if person.is_leading]
-        people = leading if profile.is_film else profile.creators or profile.contributors
-        for key in dict.fromkeys(person.key for person in people[:_MOST_AUTHORS]):
-            found[key].append(profile)
-    return (works for works in found.values() if len(works) > 1)
+def by_author(profiles: Iterable[Profile]) -> Iterator[list[Profile]]:
+    return blocks(profiles, _authors)
+
+
+def _authors(work: Profile) -> list[str]:
+    leading = [person for person in work.contributors if person.is_leading]
+    people = leading if work.is_film else work.creators or work.contributors
+    return [person.key for person in people[:_MOST_AUTHORS]]
 
 
 class Oeuvre:

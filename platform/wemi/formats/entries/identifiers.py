@@ -3,6 +3,8 @@
 import re
 from collections.abc import Callable
 
+# A number after the code of whoever gave it, as in (OCoLC)123.
+CODED = re.compile(r"\((.+?)\) ?(.+)")
 _ISBN = re.compile(
     r"(?<![\dX])(?:\d[ -]?){8}(?:(?:\d[ -]?){4}\d|\d[ -]?[\dX]|[\dX])(?![\dX])", re.I
 )

@@ -7,11 +7,11 @@ from functools import lru_cache
 from urllib.parse import quote
 
 from wemi.formats.entries.entry import Content, Entry, Name, Values, folded, key_of
+from wemi.formats.entries.identifiers import CODED
 from wemi.formats.entries.meanings import terms
 from wemi.formats.entries.stack_writer import as_iri
 from wemi.formats.marc.reading import Group, Reading
 
-_CODED = re.compile(r"\((.+?)\) ?(.+)")
 _WORD = re.compile(r"\w+")
 _MARKS_OF_A_COPY = ("holder", "location", "shelfmark", "copy number", "address")
 
@@ -77,7 +77,7 @@ def _identifier(text: str, agency: str) -> str:
     text = text.removeprefix("(uri)").strip()
     if as_iri(text):
         return text.rstrip(".")
-    source, number = found.groups() if (found := _CODED.fullmatch(text)) else (agency, text)
+    source, number = found.groups() if (found := CODED.fullmatch(text)) else (agency, text)
     return f"{quote(source, safe='')}/{quote(number.rstrip('.'), safe='')}" if source else ""
 
 
