@@ -88,7 +88,8 @@ def new_lean_store(tmp_path_factory, monkeypatch):
 def store(new_store):
     path = new_store()
     yield path
-    shutil.rmtree(path.parent)
+    # A stopped server's worker may be removing its own working folder.
+    shutil.rmtree(path.parent, ignore_errors=True)
 
 
 @pytest.fixture

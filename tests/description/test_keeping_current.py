@@ -11,6 +11,8 @@ from wemi.catalogue.writer import Writer
 from wemi.description import describing, fact_spool
 from wemi.description.record import Description
 from wemi.inference import maintenance
+from wemi.search.facets import FACETS
+from wemi.search.finding import Asked
 from wemi.store import reading_ahead
 from wemi.store.snapshot import SEARCH
 
@@ -19,9 +21,13 @@ LINKS = (
     "bf:translationOf dct:creator dct:publisher bf:title bf:agent bf:contribution bf:heldBy "
     "bf:provisionActivity lrmoo:R17_created lrmoo:R24_created crm:P14_carried_out_by "
     "crm:P9_consists_of crm:P4_has_time-span crm:P1_is_identified_by lrmoo:R10_has_member "
-    "crm:P165_incorporates ore:proxyFor bf:role dct:language"
+    "crm:P165_incorporates ore:proxyFor bf:role dct:language dct:subject bf:hasSeries bf:content "
+    "w:commonManifestation"
 )
-TEXTS = "dct:title rdfs:label rdf:value dct:language dct:date bf:subtitle dct:creator w:commonWork"
+TEXTS = (
+    "dct:title rdfs:label rdf:value dct:language dct:date bf:subtitle dct:creator w:commonWork "
+    "dct:subject"
+)
 CLASSES = "w:Work w:Item bf:VariantTitle crm:E42_Identifier foaf:Person"
 
 nodes = st.sampled_from([f":{name}" for name in "abcdefghi"])
@@ -39,14 +45,16 @@ statements = st.one_of(
 def contents(catalogue):
     view = catalogue.view()
     finder = view.finder
-    listings = [finder.search(word, {}, 50) for word in ("red", "green", "fr")]
-    listings += [finder.works("title", {}, 50, 0), finder.clusters(50, 0)]
+    asked = Asked(50, facets=tuple(FACETS), facet_size=50)
+    listings = [finder.search(word, asked) for word in ("red", "green", "fr")]
+    listings += [finder.works(asked._replace(order="title")), finder.clusters(50, 0)]
     hits = [*finder.people(None, 50), *(hit for found in listings[:4] for hit in found.hits)]
-    copies = {node: Description.from_json(node, text) for hit in hits for node, text in hit.records}
+    copies = {hit.node: Description.from_json(hit.node, hit.record) for hit in hits if hit.record}
     assert {node: found.as_json() for node, found in copies.items()} == {
         node: found.as_json() for node, found in view.descriptions(copies).items()
     }
-    assert all(hit.node in copies for found in listings[:4] for hit in found.hits)
+    briefs = [hit.brief for found in listings[:4] for hit in found.hits]
+    assert all(view.works.work(brief.key).brief == brief for brief in briefs if brief.key)
     return (
         set(view.snapshot.descriptions.match(None, None, None)),
         [(len(found.hits), {k: sorted(v) for k, v in found.facets.items()}) for found in listings],
@@ -96,8 +104,9 @@ def test_a_change_to_one_cluster_is_right_for_those_that_anthologies_lead_to(
     joins = [f":w{a} w:commonWork :w{b} ." for a, b in links]
 
     def everything():
-        listed = catalogue.view().finder.search("green", {}, 50).hits
-        return contents(catalogue), sorted(sorted([hit.node, *hit.matches]) for hit in listed)
+        finder = catalogue.view().finder
+        matches = finder.matches("green", finder.called("green", 50))
+        return contents(catalogue), {node: sorted(found) for node, found in matches.items()}
 
     with Catalogue(new_store()) as catalogue:
         catalogue.update(f"{PREFIXES} INSERT DATA {{ {stacks} {' '.join(joins[2:])} }}")
@@ -130,8 +139,8 @@ def test_the_index_s_copy_of_a_person_s_label_follows_the_data(catalogue):
     ):
         catalogue.update(f"{PREFIXES} INSERT DATA {{ {more} }}")
         people = contents(catalogue)[3]
-        assert [bool(hit.records) for hit in people] == ["sameAs" not in more, True]
-        assert (b"Roitelet" in people[1].records[0][1]) == ("Wren" not in more)
+        assert [bool(hit.record) for hit in people] == ["sameAs" not in more, True]
+        assert (b"Roitelet" in people[1].record) == ("Wren" not in more)
 
 
 def test_so_does_that_of_someone_who_is_only_a_name(catalogue, load):

@@ -220,7 +220,7 @@ def test_a_large_load_gives_what_a_small_one_does(new_store, write, monkeypatch)
                     (
                         [set(map(str, database.engine)) for database in stored],
                         (view.manifest.properties, view.manifest.classes, catalogue.report()),
-                        view.finder.search("T2", {}, 5).total,
+                        len(view.finder.called("T2", 9999)),
                         sorted(path.name for path in view.snapshot.path.iterdir()),
                     )
                 )

@@ -74,9 +74,7 @@ def test_only_the_top_of_a_chain_of_examples_is_a_work(catalogue, load):
     report = load(KNOWN + ":edition schema:exampleOfWork :work .", "more.ttl")
     assert report.levels["Work"] == report.catalogue_levels["Work"] == 1
     assert column(catalogue.query("works-of-resource", resource=EX + "copy")) == ["work"]
-    assert [hit.node for hit in catalogue.view().finder.works("title", {}, 9, 0).hits] == [
-        f"<{EX}work>"
-    ]
+    assert column(catalogue.query("work-count")) == ["1"]
     is_work = f"<{EX}work> <http://www.w3.org/1999/02/22-rdf-syntax-ns#type> <https://ns.dublincore.org/openwemi/Work>"
     assert is_work.encode() not in exported(catalogue)
     assert is_work.encode() in exported(catalogue, inferred=True)

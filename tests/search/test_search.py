@@ -1,15 +1,15 @@
 import random
 
 import pytest
-import tantivy
 from hypothesis import given
 from hypothesis import strategies as st
 
+from support.pages import visit
 from support.rdf import EX, PREFIXES
-from wemi import Catalogue
-from wemi.search import matching
-from wemi.search.matching import Matcher, Typos
-from wemi.store.snapshot import SEARCH
+from wemi.search import finding, matching
+from wemi.search.facets import Choice, Filters
+from wemi.search.finding import Asked
+from wemi.search.matching import Typos
 
 DEMO = "https://demo.wemi.example/"
 
@@ -37,8 +37,8 @@ def names(answer):
         ("ハムレ", "hamlet/work"),
         ("吉诃德", "don-quixote/work"),
         ("гамлет", "hamlet/work"),
-        ("edition illustree", "don-quixote/pictures"),
-        ("history of cervantes", "don-quixote/bibframe-work"),
+        ("pictures illustree", "don-quixote/pictures"),
+        ("history of cervantes", "don-quixote/work"),
         ("stravinsky", "rite-of-spring/work"),
         ("sacre du printemps", "rite-of-spring/work"),
     ],
@@ -52,9 +52,11 @@ def test_results_group_under_their_works_and_facets_narrow_them(search):
     assert sorted(names(answer)) == ["hamlet/macbeth", "hamlet/work"]
     assert [match["label"] for match in answer["results"][0]["matches"]] == ["Second Folio"]
     facets = search("hamlet")["facets"]
-    assert facets.keys() == {"creator", "level", "language", "type", "source"}
+    assert facets.keys() == {
+        *("creator", "level", "language", "type", "source", "medium", "library", "subject", "genre")
+    }
     for name, values in facets.items():
-        assert search("hamlet", **{name: values[-1][0]})["total"] == values[-1][1]
+        assert not values or search("hamlet", **{name: values[-1][0]})["total"] == values[-1][1]
 
 
 def test_any_text_is_a_valid_search(client_for, demo):
@@ -62,6 +64,7 @@ def test_any_text_is_a_valid_search(client_for, demo):
 
     @given(
         st.text(max_size=30)
+        | st.lists(st.sampled_from([*'"-“: ', "title:", "isbn:", "the", "ham", "let"])).map("".join)
         | st.sampled_from(['"', "a:b AND (", "*", "\\", "x" * 5000, "a " * 500])
     )
     def answers(text):
@@ -69,11 +72,7 @@ def test_any_text_is_a_valid_search(client_for, demo):
             assert client.get(path, query_string={"q": text}).status_code == 200
 
     answers()
-    assert (
-        client.get("/search/suggestions?q=don+quix")
-        .json[0]
-        .startswith(("Don Quixote", "The history"))
-    )
+    assert "Don Quixote" in client.get("/search/suggestions?q=don+quix").json[0]
 
 
 def test_pages_of_results_and_of_works_fit_together(client, load):
@@ -130,7 +129,8 @@ CODES = {
 }
 
 
-def test_spellings_meet_by_rule_and_not_as_typos(catalogue, load):
+def test_spellings_meet_by_rule_and_not_as_typos(catalogue, load, monkeypatch):
+    monkeypatch.setattr(finding, "Typos", [Typos.NONE])
     load(
         "".join(f':t{n} a w:Work ; dct:title "{title}" .' for n, title in enumerate(SPELLINGS))
         + "".join(
@@ -138,15 +138,12 @@ def test_spellings_meet_by_rule_and_not_as_typos(catalogue, load):
             for n, code in enumerate(CODES)
         )
     )
-    index = tantivy.Index.open(str(catalogue.view().snapshot.path / SEARCH))
-    searcher, fields = index.searcher(), {"title": 1, "detail": 1}
+    finder = catalogue.view().finder
     for start, table in (("t", SPELLINGS), ("c", CODES)):
         for number, searches in enumerate(table.values()):
             for text in searches:
-                query = Matcher(index.schema, searcher, text).every_word(fields, Typos.NONE)
-                found = [searcher.doc(hit)["id"][0] for _, hit in searcher.search(query, 9).hits]
-                assert f"<{EX}{start}{number}>" in found, text
-    assert catalogue.view().finder.search("9780306406158", {}, 9).total == 0
+                assert f"<{EX}{start}{number}>" in [h.node for h in finder.called(text, 9)], text
+    assert finder.search("9780306406158", Asked(9)).total == 0
 
 
 def test_words_from_all_levels_find_a_work_together(client, load):
@@ -158,14 +155,15 @@ def test_words_from_all_levels_find_a_work_together(client, load):
     assert names(client.get("/search?q=tale+rook+conte+seuil+823.9&format=json").json) == ["work"]
 
 
-def test_a_cluster_is_one_hit_under_the_title_that_was_sought(client, load):
+def test_a_cluster_is_one_hit_under_its_own_title(client, load):
     load(
-        """:en a w:Work ; dct:title 'Frost tale' ; dct:creator 'Rook' ; w:commonWork :hub .
-        :fr a w:Work ; dct:title 'Givre tale' ; w:commonWork :hub ."""
+        """:en a w:Work ; dct:title 'Frost tale' ; dct:creator 'Rook' ; dct:date '1900' ; w:commonWork :hub .
+        :fr a w:Work ; dct:title 'Givre tale' ; dct:date '1950' ; w:commonWork :hub ."""
     )
-    for text, shown in {"frost": "en", "givre": "fr", "givre rook": "en"}.items():
+    for text in ("frost", "givre", "givre rook"):
         answer = client.get(f"/search?q={text}&format=json").json
-        assert (answer["total"], names(answer)) == (1, [shown])
+        assert (names(answer), answer["results"][0]["label"]) == (["en"], "Frost tale")
+    assert "Also as Givre tale" in visit(client, "/search?q=givre").text
     answer = client.get("/search?q=tale&format=json").json
     assert (answer["total"], len(answer["results"][0]["matches"])) == (1, 1)
     assert answer.keys() >= {"query", "total", "more", "cut_off", "results", "facets"}
@@ -177,11 +175,11 @@ def test_creators_are_counted_exactly_across_writes(catalogue, load):
         names = ["Rook", *[f"{part} {n}" for n in range(130)] * 2]
         works = (f":{part}{n} a w:Work ; dct:title 'Tale' ; dct:creator '{name}' ." for n, name in enumerate(names))  # fmt: skip
         load("".join(works), f"{part}.ttl")
-    finder = catalogue.view().finder
-    for listing in (finder.search("tale", {}, 5), finder.works("title", {}, 5, 0)):
+    finder, asked = catalogue.view().finder, Asked(5, order="title", facets=("creator",))
+    for listing in (finder.search("tale", asked), finder.works(asked)):
         first, *others = listing.facets["creator"]
         assert (first, [count for _, count in others]) == (("Rook", 3), [2] * 11)
-    assert finder.search("tale", {"creator": "Rook"}, 5).total == 3
+    assert finder.search("tale", Asked(5, filters=Filters((Choice("creator", "Rook"),)))).total == 3
 
 
 def test_listing_the_words_with_a_start_finds_what_the_library_s_prefix_does(
@@ -194,34 +192,6 @@ def test_listing_the_words_with_a_start_finds_what_the_library_s_prefix_does(
     starts = [title[: choices.randint(4, 9)] for title in titles] + ["none"]
     for shortest in (1, 99):
         monkeypatch.setattr(matching, "_SHORTEST_LISTED", shortest)
-        found.append([finder.search(start, {}, 150) for start in starts])
+        found.append([finder.search(start, Asked(150)) for start in starts])
     assert found[0] == found[1]
     assert [bool(listing.total) for listing in found[0]] == [True] * 150 + [False]
-
-
-def test_an_index_without_creators_numbers_is_still_read(store, write, monkeypatch):
-    builder = tantivy.SchemaBuilder
-
-    class Earlier:
-        def __init__(self):
-            self.builder = builder()
-            self.build = self.builder.build
-
-        def add_text_field(self, name, **options):
-            earlier = {"stored": False, "fast": True} if name == "agent" else {}
-            self.builder.add_text_field(name, **options | earlier)
-
-        def add_unsigned_field(self, name, **options):
-            if name != "agent_number":
-                self.builder.add_unsigned_field(name, **options)
-
-        def add_bytes_field(self, name, **options):
-            """It had no records either."""
-
-    monkeypatch.setattr(tantivy, "SchemaBuilder", Earlier)
-    with Catalogue(store.with_name("earlier")) as catalogue:
-        for name in "ab":
-            catalogue.load(write(f":{name} a w:Work ; dct:title 'Tale' ; dct:creator 'Rook' .", f"{name}.ttl"))  # fmt: skip
-        finder = catalogue.view().finder
-        assert not finder._has_numbers
-        assert finder.search("tale", {}, 5).facets["creator"] == [("Rook", 2)]

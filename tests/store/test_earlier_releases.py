@@ -9,7 +9,8 @@ import pytest
 
 from support.matching import entry, stored_clusters, work
 from support.needs import ROOT, missing, program
-from support.rdf import EX, PREFIXES, declared, exported, table, text_rows
+from support.pages import visit
+from support.rdf import EX, PREFIXES, column, declared, exported, table, text_rows
 from support.records import as_iso
 from wemi import Catalogue, WemiError
 from wemi.settings import Settings
@@ -83,6 +84,9 @@ def test_a_store_opens_whole_and_gains_descriptions(release, old_store, client_f
         client = client_for(old_store)
         assert client.get("/search?q=maerchen+town&format=json").json["total"] == 1
         assert "Town" in client.get(f"/resource?iri={EX}work").text
+        (row,) = table(catalogue.query("summary-of-work", work=EX + "german"))
+        assert row[1:] == ("Tale", "Rook", "1960", None, "1", "1")
+        assert column(catalogue.query("copies-of-work", work=row[0]), "library") == ["records.ttl"]
 
         before_more = next(v for v in catalogue.history() if v.action == "load records.ttl")
         catalogue.rollback(before_more.number)
@@ -115,8 +119,35 @@ def test_a_publication_is_described_on_the_spot(release, old_store, other_store,
         answers_in_words(catalogue, KNOWN_THEN)
 
 
-def test_stored_matches_and_decisions_stay_and_can_be_decided_on(tmp_path, client_for):
-    release, store = released(WITH_MATCHES, tmp_path), tmp_path / "store"
+@pytest.fixture(scope="module")
+def latest(tmp_path_factory):
+    return released(WITH_MATCHES, tmp_path_factory.mktemp("latest"))
+
+
+def test_a_matched_store_gains_works_and_either_release_opens_it(latest, tmp_path, client_for):
+    store, bees = tmp_path / "store", "650 _0$aBees"
+    for n in "12":
+        (tmp_path / f"{n}.mrc").write_bytes(as_iso(entry(n, "Ek, Al", "Far hills", bees)))
+    latest(store, "load", "--match", tmp_path / "1.mrc", tmp_path / "2.mrc")
+    (frozen := shutil.copytree(store, tmp_path / "frozen") / "lock").unlink()
+    frozen.mkdir()
+    with Catalogue(frozen.parent) as catalogue, pytest.raises(WemiError, match="upgraded"):
+        catalogue.query("summary-of-work", work=work(1))
+    client = client_for(frozen.parent)
+    for path in ("/", '/search?q="far+hills"', "/works?sort=year", f"/resource?iri={work(1)}"):
+        assert "Far hills" in visit(client, path).text
+    assert client.get("/works?format=json&creator=Ek,+Al").json["facets"]["creator"] == [["Ek, Al", 1]]  # fmt: skip
+
+    with Catalogue(store) as catalogue:
+        (row,) = table(catalogue.query("works-on-subject", subject="bees"))
+        assert row[1:] == ("Far hills", "Ek, Al", None, "en", "2", "2")
+    latest(store, "unload", "1.mrc")
+    with Catalogue(store) as catalogue:
+        assert column(catalogue.query("summary-of-work", work=work(2))) == [row[0]]
+
+
+def test_stored_matches_and_decisions_stay_and_can_be_decided_on(latest, tmp_path, client_for):
+    release, store = latest, tmp_path / "store"
     titles = ["Far hills"] * 4 + ["Poems"] * 2
     (tmp_path / "a.mrc").write_bytes(as_iso(*(entry(n, "Ek, Al", t) for n, t in enumerate(titles))))
     (tmp_path / "b.csv").write_text(f"resource,other,decision\n{work(0)},{work(3)},reject\n")

@@ -38,7 +38,7 @@ def working_folders(store):
 def content(catalogue):
     view = catalogue.view()
     databases = (view.snapshot.data, view.snapshot.descriptions)
-    found = view.finder.search("title", {}, 99).total
+    found = len(view.finder.called("title", 99))
     return [set(map(str, each.engine)) for each in databases], view.manifest.properties, found
 
 

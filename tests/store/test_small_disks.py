@@ -56,7 +56,7 @@ def test_a_full_disk_gives_a_clear_error_and_loses_nothing(on_a_disk, file, kilo
 
 
 def test_a_store_on_a_read_only_disk_is_read_and_refuses_writes(on_a_disk):
-    search = "from wemi import Catalogue as C; print(C('disk/store').view().finder.search('tale', {}, 5).total)"
+    search = "from wemi import Catalogue as C; print(len(C('disk/store').view().finder.called('tale', 5)))"
     mounted, counted, found, validated, backed_up, *writes = on_a_disk(
         "mount -o remount,ro,bind disk",
         COUNT,

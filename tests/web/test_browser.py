@@ -1,11 +1,15 @@
 """A walk through the site in Chromium."""
 
+import re
+
 import pytest
+from flask import template_rendered
 from playwright.sync_api import expect, sync_playwright
 
 from support import servers
 from support.matching import entry, stored_clusters, work
 from support.needs import missing, node_module, program
+from support.pages import BROWSER
 from support.records import as_iso
 from wemi.bundled_files import TEMPLATES
 
@@ -56,11 +60,10 @@ def open_page(browser, site):
 
 
 def check(page):
-    """No serious finding from axe, and nothing wider than the window."""
+    """No finding from axe, and nothing wider than the window."""
     page.evaluate(node_module("axe-core/axe.min.js").read_text() + "; null")
     violations = page.evaluate("axe.run().then(result => result.violations)")
-    serious = [v for v in violations if v["impact"] in ("serious", "critical")]
-    found = [f"{v['id']}: {node['html'][:150]}" for v in serious for node in v["nodes"][:4]]
+    found = [f"{v['id']}: {node['html'][:150]}" for v in violations for node in v["nodes"][:4]]
     assert not found, "\n".join([page.url, *found])
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url
 
@@ -76,14 +79,13 @@ def test_from_a_search_down_to_a_copy_and_across_a_cluster(open_page, width, sch
     check(page)
     for link in [
         "Hamlet",
-        "First Folio, copy 1 (illustrative)",
+        "First Folio",
         "Clusters",
         "Let It Be",
     ]:
         with page.expect_navigation():
             page.get_by_role("link", name=link, exact=True).first.click()
         check(page)
-    expect(page.locator("#table tbody tr")).to_have_count(2)
     for link in [
         "Works",
         "Sources",
@@ -103,9 +105,56 @@ def test_from_a_search_down_to_a_copy_and_across_a_cluster(open_page, width, sch
     expect(page.get_by_role("link", name="Prompt book")).to_be_visible()
 
 
+DEMO = "https://demo.wemi.example/"
+PAGES = [
+    *"/ /works /clusters /matches /suspects /sources /vocabulary /validation /queries".split(),
+    *"/subjects /search /sparql /nowhere /works?medium=book&not_language=English".split(),
+    *("/search?q=hamlet", "/search?q=hamlet+zzzzzz", "/search?q=zzzzzz", "/sparql?query=ASK{}"),
+    *("/subjects?name=Epic+poetry,+Finnish", "/series?name=Everyman's+library"),
+    *(f"/resource?iri={DEMO}{name}" for name in ("hamlet/work", "kalevala/work", "act/work")),
+    *(f"/resource?iri={DEMO}hamlet/{name}" for name in ("shakespeare", "first-folio", "q1-copy")),
+    *(f"/resource?iri={DEMO}hamlet/work&{more}" for more in ("show=record", "show=copies", "out=")),
+    *(f"/cluster?iri={DEMO}let-it-be/song", f"/reconcile/preview?id={DEMO}hamlet/work"),
+    *(f"/queries/copies-of-work{given}" for given in ("", f"?work={DEMO}hamlet/work")),
+]
+
+
+def test_every_template_of_a_page_is_among_those_checked(client_for, demo):
+    client, rendered = client_for(demo.folder.path), set()
+    with template_rendered.connected_to(lambda _, template, **__: rendered.add(template.name)):
+        for path in PAGES:
+            client.get(path, headers=BROWSER)
+    pages = (
+        path for path in TEMPLATES.glob("*.html") if re.search("extends|<html", path.read_text())
+    )
+    assert {path.name for path in pages} - rendered == {"base.html"}
+
+
+@pytest.mark.parametrize(("width", "scheme"), [(1280, "dark"), (375, "light")])
+def test_axe_finds_nothing_on_any_kind_of_page(browser, site, width, scheme):
+    page = browser.new_page(viewport={"width": width, "height": 800}, color_scheme=scheme)
+    faults = []
+    for path in PAGES:
+        page.goto(site + path)
+        try:
+            check(page)
+        except AssertionError as fault:
+            faults.append(str(fault).partition("\nassert")[0])
+    page.close()
+    assert not faults, "\n".join(faults)
+
+
+def test_a_reader_filters_a_work_s_editions(open_page):
+    page = open_page(f"/resource?iri={DEMO}kalevala/work", java_script_enabled=False)
+    page.get_by_label("Language").select_option("en")
+    page.get_by_role("button", name="Filter").click()
+    expect(page.locator(".edition")).to_have_count(1)
+    expect(page.locator(".edition")).to_contain_text("Translated by Kirby, W. F.")
+
+
 def test_on_a_phone_the_table_the_diagram_and_the_facets_are_within_reach(open_page):
     phone = {"viewport": {"width": 375, "height": 700}}
-    page = open_page("/resource?iri=https://demo.wemi.example/hamlet/work", **phone)
+    page = open_page("/resource?iri=https://demo.wemi.example/hamlet/work&show=copies", **phone)
     work = page.locator(".diagram .box.current").bounding_box()
     assert 0 <= work["x"] <= 375 - work["width"]
     page.get_by_label("Year").select_option("1623")
@@ -115,13 +164,15 @@ def test_on_a_phone_the_table_the_diagram_and_the_facets_are_within_reach(open_p
     page = open_page("/works", **phone)
     expect(page.get_by_text("Narrow the list")).to_be_in_viewport()
     page.get_by_text("Narrow the list").click()
-    page.get_by_role("link", name="William Shakespeare").click()
+    page.get_by_role("link", name="William Shakespeare").first.click()
     expect(page.get_by_text("Narrow the list: William Shakespeare")).to_be_visible()
     check(page)
 
 
 def test_without_javascript_and_by_keyboard(open_page):
-    page = open_page("/resource?iri=https://demo.wemi.example/act/work", java_script_enabled=False)
+    page = open_page(
+        "/resource?iri=https://demo.wemi.example/act/work&show=record", java_script_enabled=False
+    )
     copy = page.locator(".tree").get_by_role("link", name="The page on the Senate")
     expect(copy).to_be_visible()
     page.locator(".tree summary").first.press("Enter")
@@ -181,7 +232,7 @@ def test_a_person_accepts_rejects_and_splits(open_page, catalogue, load, store):
         expect(pairs).to_have_count(0)
         page.goto(f"{server.url}/resource?iri={work(4)}")
         with page.expect_navigation():
-            page.get_by_role("link", name="Why these are one work").click()
+            page.get_by_role("link", name="why they are one work").click()
         check(page)
         with page.expect_navigation():
             page.get_by_role("button", name="Split off").last.click()

@@ -50,8 +50,8 @@ def test_a_crawl_of_the_demo_finds_no_broken_link(client_for, demo, prefix):
     assert len(queue) > 200
 
 
-def test_a_works_page_shows_its_shape(demo_client, served):
-    page = visit(demo_client, page_of(DEMO + "hamlet/work"))
+def test_a_record_s_page_shows_its_shape(demo_client, served):
+    page = visit(demo_client, page_of(DEMO + "hamlet/work") + "&show=record")
     tree = page.text[page.text.index("Down to the copies") :]
     assert (
         "Hamlet, Folio text 1623 · English What is below Hamlet, Folio text M First Folio" in tree
@@ -84,10 +84,11 @@ def test_folding_takes_expressions_out_of_the_tree_and_the_breadcrumb(demo_clien
 
 def test_blank_nodes_have_pages_or_stand_inline(client, load):
     load("[] a w:Work ; dct:title 'Poster' ; w:instantiatedBy [ :shelf [ :mark 'A 1' ] ] .")
-    (work,) = (name for name in visit(client, "/works").resources() if name.startswith("_:"))
+    (listed,) = client.get("/works?format=json").json["works"]
+    work = listed["iri"]
     (item,) = (
         name
-        for name in visit(client, page_of(work)).resources()
+        for name in visit(client, listed["page"]).resources()
         if name.startswith("_:") and name != work
     )
     assert "shelf data.ttl mark A 1" in visit(client, page_of(item)).text
@@ -102,7 +103,7 @@ def test_long_lists_page_to_every_member(client, load):
     load(
         "".join(f":{name} w:instantiates :book ." for name in copies) + ":book w:manifests :work ."
     )
-    assert "More" in visit(client, page_of("work")).text
+    assert "More" in visit(client, page_of("work") + "&show=record").text
     for address in (page_of("book"), page_of(W + "Item") + "&in="):
         found = set()
         while address:
@@ -140,6 +141,9 @@ def test_data_stays_text(client, load, run):
         f""":a a w:Work, :Kind ; dct:title "{attack}" ; dct:creator "{attack}" ; w:commonWork <javascript:x> ;
         w:instantiatedBy <javascript:x>, "{attack}" ; dct:language "{attack}" . :Kind rdfs:label "{attack}" .
         <javascript:x> dct:title "{attack}" ; w:commonWork :b, :c, :d . :b dct:title "B {attack}" .
+        :a dct:subject "{attack}" ; dct:abstract "{attack}" ; <urn:wemi:term:series> "{attack} ; {attack}" ;
+        <urn:wemi:term:genre> "{attack}" ; dct:hasPart :part ; w:manifestedBy [ dct:publisher "{attack}" ] .
+        :part a w:Work ; dct:title "{attack}" .
         :c dct:title "C {attack}" . :d dct:title "D {attack}" .""",
         "<img src=x>.ttl",
     )
@@ -148,6 +152,11 @@ def test_data_stays_text(client, load, run):
     paths = [
         "/",
         "/works",
+        "/subjects",
+        f"/subjects?name={quote(attack)}",
+        f"/series?name={quote(attack)}",
+        f"/works?genre={quote(attack)}&not_subject={quote(attack)}",
+        page_of("a") + "&show=record",
         "/clusters",
         "/suspects",
         "/sources",
@@ -179,6 +188,9 @@ def test_data_stays_text(client, load, run):
         ("/resource?iri=x y", 400, "not an absolute IRI"),
         (page_of("nothing"), 404, "says nothing of"),
         ("/works?sort=x", 400, "'sort'"),
+        ("/search?q=a&from=soon", 400, "must be a year"),
+        ("/series", 400, "'name'"),
+        ("/work/aaaaaaaaaaaa", 404, "No work has this address"),
         ("/works?page=999999999999&type=x+y&source=%3C", 200, "0 works"),
         ("/queries/items-of-work?work=x", 400, "'work' must be"),
         ("/sparql?query=ASK{", 400, "line 1, column 5"),
@@ -191,12 +203,13 @@ def test_errors_are_helpful_pages(client, path, status, message):
 
 def test_own_iris_dereference(client_for, store, load):
     load(
-        ":plain :n 1 . :Évora :n 2 . <%sa%%2Fb> :n 3 . <%sa/b> :n 4 . <%sdoc#one> :n 5 . <%sdoc#two> :n 6 ."
+        ":plain :n 1 . <https://books.example/work/1> :n 7 . :Évora :n 2 . <%sa%%2Fb> :n 3 . <%sa/b> :n 4 . <%sdoc#one> :n 5 . <%sdoc#two> :n 6 ."
         % ((EX,) * 4)
     )
     client = client_for(store, base_iri=EX)
     for path, numbers in {
         "/plain": "1",
+        "/work/1": "7",
         "/%C3%89vora": "2",
         "/a%2Fb": "3",
         "/a/b": "4",

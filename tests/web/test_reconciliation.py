@@ -73,12 +73,12 @@ def test_the_best_candidate(service, query, name, is_sure):
     assert (best["name"], best["match"]) == (name, is_sure)
 
 
-def test_a_cluster_has_one_identifier_and_the_name_that_fits_best(service):
+def test_a_cluster_has_one_identifier_and_its_own_title(service):
     asked = ("the kalevala", "Kalevala : the land of heroes")
     found = [ask(service, query=text, type=WORK)[0] for text in asked]
     assert [(best["id"], best["name"], best["match"]) for best in found] == [
         (DEMO + "kalevala/work", "Kalevala", True),
-        (DEMO + "kalevala/work", "Kalevala: the land of heroes", True),
+        (DEMO + "kalevala/work", "Kalevala", True),
     ]
 
 

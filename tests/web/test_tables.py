@@ -46,7 +46,7 @@ def download(client, path):
 
 
 def test_the_table_leads_and_has_the_querys_rows(site, shelves):
-    page = visit(site, page_of("work"))
+    page = visit(site, page_of("work") + "&show=copies")
     assert f"{COPIES} copies" in page.text
     assert page.text.index("Every copy") < page.text.index("Stack")
     rows = shelves.query("copies-of-work", work=EX + "work")
@@ -88,7 +88,7 @@ def test_columns_sort_both_ways_and_titles_without_their_article(site):
 
 
 def test_a_work_without_copies_lists_its_editions(site):
-    assert "Every edition query 1 edition" in visit(site, page_of("poem")).text
+    assert "Every edition query 1 edition" in visit(site, page_of("poem") + "&page=1").text
     assert len(download(site, page_of("work") + "&show=editions")) == 2
 
 
@@ -162,7 +162,7 @@ def test_a_tab_is_offered_only_where_it_has_rows(client, load):
     )
 
     def tabs(name, **asked):
-        text = client.get("/resource", query_string={"iri": EX + name, **asked}).text
+        text = client.get("/resource", query_string={"iri": EX + name, "page": 1, **asked}).text
         return re.findall(r'show=\w+" rel="nofollow"[^>]*>((?:Copies|Editions)[^<]*)', text)
 
     assert tabs("both") == ["Copies (1)", "Editions"]

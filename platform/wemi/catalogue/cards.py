@@ -13,6 +13,8 @@ from wemi.description import text
 from wemi.description.record import Description
 from wemi.languages import language_name
 from wemi.levels import LEVELS
+from wemi.search.finding import Hit
+from wemi.works.record import Brief
 
 Node = ox.NamedNode | ox.BlankNode
 _LONGEST_LABEL = 300
@@ -27,6 +29,8 @@ class Card:
     # The language of the label.
     lang: str | None = None
     titled: bool = False
+    # Where the card is of a whole work, and not of the one record.
+    brief: Brief | None = None
 
     @property
     def name(self) -> str:
@@ -35,6 +39,10 @@ class Card:
     @property
     def levels(self) -> list[str]:
         return list(self.description.levels)
+
+    @property
+    def byline(self) -> list[str]:
+        return list(self.brief.byline) if self.brief else self.description.byline
 
     @property
     def date(self) -> str:
@@ -72,7 +80,7 @@ class Card:
 
 class Cards(dict[Node, Card]):
     def __init__(self, view: View, languages: list[str]) -> None:
-        self._view, self._languages = view, languages
+        self._view, self.languages = view, languages
 
     def __missing__(self, node: Node) -> Card:
         self.fetch([node])
@@ -81,6 +89,20 @@ class Cards(dict[Node, Card]):
     def of(self, spelled: str) -> Card:
         """For a node in N-Triples form, as descriptions and the index have them."""
         return self[ntriples.node(spelled)]
+
+    def of_work(self, brief: Brief) -> Card:
+        found = Description(brief.first, brief.levels, brief.titles, date=brief.date)
+        found.year, found.languages = brief.year, brief.original_languages
+        node = ntriples.node(brief.first)
+        if title := found.title_for(self.languages):
+            return Card(node, found, _cut(title.text), title.language or None, True, brief)
+        return Card(node, found, self[node].label, brief=brief)
+
+    def of_hits(self, hits: list[Hit]) -> list[Card]:
+        alone = [hit for hit in hits if not (hit.brief and hit.brief.titles)]
+        records = ((hit.node, hit.record) for hit in alone if hit.record)
+        self.fetch((ntriples.node(hit.node) for hit in alone), records)
+        return [self.of_work(hit.brief) if hit.brief else self.of(hit.node) for hit in hits]
 
     def fetch(self, terms: Iterable[Any], records: Iterable[tuple[str, bytes]] = ()) -> None:
         """Look many up at once: one query for a hundred costs far less than a hundred queries.
@@ -93,7 +115,7 @@ class Cards(dict[Node, Card]):
             known |= self._view.descriptions(rest)
         for spelled, found in known.items():
             node = wanted[spelled]
-            if title := found.title_for(self._languages):
+            if title := found.title_for(self.languages):
                 self[node] = Card(node, found, _cut(title.text), title.language or None, True)
             else:
                 self[node] = Card(node, found, _cut(_stand_in(node, found)))

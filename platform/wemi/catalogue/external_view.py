@@ -10,10 +10,11 @@ import pyoxigraph as ox
 
 from wemi import ntriples
 from wemi.catalogue.source_report import SourceReport
+from wemi.catalogue.sparql_finder import SparqlFinder
 from wemi.catalogue.view import View
 from wemi.description.lookup import Lookup
 from wemi.errors import BackendError, NotFoundError, QueryError, RefusedError
-from wemi.search.finding import Filters, Finder, Hit, IndexFinder, Listing
+from wemi.search.finding import Finder, IndexFinder
 from wemi.sparql import guard, paging
 from wemi.sparql.engine import TITLE_FUNCTION, WHOLE_STORE, Dataset, Result
 from wemi.sparql.external_store import BLANK, Backend, version_of
@@ -103,7 +104,7 @@ class PublishedView(View):
 
     @cached_property
     def finder(self) -> Finder:
-        return IndexFinder(self._copy.path / SEARCH) if self._copy else _SparqlFinder(self)
+        return IndexFinder(self._copy.path / SEARCH) if self._copy else SparqlFinder(self)
 
     def run(self, text: str, dataset: Dataset = WHOLE_STORE, base: str | None = None) -> Result:
         """The back end gets only what parses here as a plain query, and makes any SERVICE call."""
@@ -148,33 +149,3 @@ def _merged(results: list[Any], is_distinct: bool) -> Result:
     tables = [paging.as_lines(result, 0, None) for result in results]
     rows = [row for _, some in tables for row in some]
     return paging.from_lines(tables[0][0], list(dict.fromkeys(rows)) if is_distinct else rows)
-
-
-class _SparqlFinder:
-    """Without an index: slower, in one order, with no facets and no tolerance of typos."""
-
-    def __init__(self, view: View) -> None:
-        self._view = view
-
-    def search(self, text: str, filters: Filters, limit: int, offset: int = 0) -> Listing:
-        """The total is a lower bound: one more than has been seen, if there are more."""
-        found = self.titled(text, offset + limit + 1)
-        return Listing(found[offset : offset + limit], len(found), {})
-
-    def titled(self, text: str, limit: int) -> list[Hit]:
-        phrase = " ".join(text.split())[:200]
-        rows = self._view.rows("titles-containing", limit, text=phrase) if phrase else []
-        return [Hit(str(row["resource"])) for row in rows]
-
-    def people(self, text: str | None, limit: int) -> list[Hit]:
-        return []
-
-    def works(self, order: str, filters: Filters, limit: int, offset: int) -> Listing:
-        rows = self._view.rows("works-by-title", limit, offset)
-        total = self._view.manifest.levels()["Work"]
-        return Listing([Hit(str(row["work"])) for row in rows], total, {})
-
-    def clusters(self, limit: int, offset: int) -> Listing:
-        rows = self._view.rows("common-work-clusters")
-        hits = [Hit(str(row["cluster"]), size=int(row["size"].value)) for row in rows]
-        return Listing(hits[offset : offset + limit], len(hits), {})

@@ -10,14 +10,13 @@ from rapidfuzz import fuzz
 
 from wemi import ntriples
 from wemi.bundled_files import term
-from wemi.catalogue.cards import Cards
+from wemi.catalogue.cards import Card, Cards
 from wemi.catalogue.view import View
-from wemi.description.record import Description, joined, names_of
+from wemi.description.record import joined, names_of
+from wemi.folding import folded
 from wemi.matching import names, titles
 from wemi.matching.contrasting import Contrast, contrast
 from wemi.matching.lexicon import Lexicon
-from wemi.search.finding import Hit
-from wemi.search.words import folded
 
 WORK, PERSON = "Work", "Person"
 TYPES = {WORK: term("w:Work").value, PERSON: term("foaf:Person").value}
@@ -71,30 +70,34 @@ class Reconciler:
         )
         creators = [name for name in given if name]
         numbers = [n for n in wanted.properties.get("isbn", ())[:3] if re.search(r"\d{4}", n)]
-        by_number = [hit for number in numbers for hit in finder.search(number, {}, most).hits]
+        by_number = [hit for number in numbers for hit in finder.called(number, most)]
         main = re.split(r" ?: | \(| / ", wanted.text)[0]
         texts = [f"{main} {name.surnames[0]}" for name in creators[:1]] + [wanted.text, main]
-        searches = (finder.search(text, {}, most).hits for text in dict.fromkeys(texts))
-        hits = [*by_number, *next(filter(None, searches), [])]
-        self._cards.fetch(ntriples.node(n) for hit in hits for n in (hit.node, *hit.matches[:4]))
-        for place, hit in enumerate(hits):
-            card = self._cards.of(hit.node)
-            score = self._title_score(wanted.text, hit, bool(creators)) if wanted.text else 0
+        searches = ((text, finder.called(text, most)) for text in dict.fromkeys(texts))
+        text, by_title = next((each for each in searches if each[1]), ("", []))
+        hits = [*by_number, *by_title]
+        self._cards.fetch(ntriples.node(hit.node) for hit in hits)
+        matches = finder.matches(re.sub(r'[-:"“„«]', " ", text), hits)
+        for place, (hit, card) in enumerate(zip(hits, self._cards.of_hits(hits), strict=True)):
+            others = self._cards.of_hits(matches.get(hit.node, [])[:4])
+            score = (
+                self._title_score(wanted.text, card, others, bool(creators)) if wanted.text else 0
+            )
             if place < len(by_number):
                 score = 100 if score > 60 or not wanted.text else 70
             elif by_number:
                 score = min(score, _SURE - 1)
-            if creators and not self._is_by(card.description, creators):
-                score *= 0.5 if names_of(card.description.creators) else 0.85
-            facts = [joined(card.description.byline), card.date, card.language]
+            if creators and not self._is_by(card, creators):
+                score *= 0.5 if names_of(self._cards[card.node].description.creators) else 0.85
+            facts = [joined(card.byline), card.date, card.language]
             yield Candidate(
                 hit.node, card.label, " · ".join(filter(None, facts)), WORK, round(score, 1)
             )
 
-    def _title_score(self, text: str, hit: Hit, has_creator: bool) -> float:
-        found = [self._cards.of(node).description for node in (hit.node, *hit.matches[:4])]
+    def _title_score(self, text: str, work: Card, others: list[Card], has_creator: bool) -> float:
+        found = [card.description for card in (work, self._cards[work.node], *others)]
         # A cell may hold the author's name as well.
-        of_author = set(folded(" ".join(hit.byline)).split())
+        of_author = set(folded(" ".join(work.byline)).split())
         rest = " ".join(word for word in folded(text).split() if word not in of_author)
         asked = filter(None, (titles.parsed(each, self._lexicon) for each in (text, rest)))
         known = [
@@ -108,8 +111,9 @@ class Reconciler:
         ]
         return max(scores, default=30.0)
 
-    def _is_by(self, work: Description, creators: list[names.Name]) -> bool:
-        given = names_of([*work.creators, *work.contributors])
+    def _is_by(self, work: Card, creators: list[names.Name]) -> bool:
+        first = self._cards[work.node].description
+        given = [*work.byline, *names_of([*first.creators, *first.contributors])]
         known = filter(None, (names.parsed(text, "", self._lexicon) for text in given))
         return any(names.may_be_one(one, other) for other in known for one in creators)
 

@@ -2,8 +2,8 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import partial
-from itertools import islice
+from functools import cache, partial
+from itertools import chain, islice
 from pathlib import Path
 
 from wemi import ntriples
@@ -24,8 +24,14 @@ from wemi.sparql.engine import EmbeddedEngine
 from wemi.store.bulk import as_it_is, batch_size_for
 from wemi.store.database import Database
 from wemi.store.draft import Draft
+from wemi.store.ledger import Source
 from wemi.store.reading_ahead import ReadingAhead
 from wemi.store.snapshot import SEARCH
+from wemi.works import as_triples as work_triples
+from wemi.works import assembling
+from wemi.works.addresses import AddressBook
+from wemi.works.assembling import Assembler
+from wemi.works.record import address_of
 
 _WANTED = facts.TERMS | rules.FOCUS_TERMS
 _ALWAYS_IN_PLACE = 2000
@@ -35,7 +41,7 @@ _TRIPLES_A_RESOURCE = 4
 _MANY_RESOURCES = 20_000
 _AGENTS_A_BATCH = 2000
 # Someone with more works than this ranks no higher in a search.
-_MOST_WORKS_COUNTED = 100
+_MOST_WORKS_COUNTED, _MOST_LINKS_COUNTED = 100, 3000
 
 
 class Redescriber:
@@ -46,14 +52,17 @@ class Redescriber:
         # Whether the change under way is the write's last, apart from what rules conclude.
         self.is_last_change = False
         self._awaits_rules = self._is_done = False
+        # Those of the change under way, which the ledger has yet to hear of.
+        self._new_sources: Mapping[str, Source] = {}
 
     def read_ahead(self, database: Database) -> None:
         self._ahead = ReadingAhead(database, self._draft.path)
         self._draft.temporaries.callback(self._ahead.close)
 
-    def note_changed(self, graphs: Iterable[str]) -> None:
+    def note_changed(self, sources: Mapping[str, Source]) -> None:
+        self._new_sources = sources
         if self._ahead:
-            for graph in graphs:
+            for graph in sources:
                 self._ahead.forget(graph)
 
     def begin(self) -> None:
@@ -113,8 +122,13 @@ class Redescriber:
             return None
         assert database
         cluster_of = partial(as_triples.stored_cluster, database)
+        records_of = partial(work_triples.stored_records, database)
         try:
-            return Batch(stored, stale, most, Clustering(relinked, cluster_of))
+            while True:
+                batch = Batch(stored, stale, most, Clustering(relinked, cluster_of))
+                if not (cut_off := assembling.cut_off(batch, records_of)):
+                    return batch
+                relinked |= cut_off
         except TooManyJoinedError:
             return None
 
@@ -133,30 +147,56 @@ class Redescriber:
         database, is_large = draft.empty_descriptions(), spool.size >= _MANY_RESOURCES
         batch_size = min(batch_size_for(spool.size * _TRIPLES_A_RESOURCE), _TRIPLES_A_BATCH)
         filling = draft.filling(database, is_large, as_it_is, batch_size)
+        book = AddressBook(draft.ledger.database, reads_all=True)
+        assembler = Assembler(book, self._source_names())
         with indexing.writing(draft.path / SEARCH, afresh=True) as index:
-            for batch in describing.everything(spool, make_room):
-                for piece in as_triples.in_pieces(batch):
+            for batch in describing.everything(spool, make_room, book.fellows):
+                assembly = assembler.assemble(batch)
+                for piece in chain(as_triples.in_pieces(batch), work_triples.in_pieces(assembly)):
                     filling.add(None, piece)
-                index.add(entries.for_batch(batch))
-                works.update(key for _, key in {(e, a.key) for e, _, a in batch.credits})
+                index.add(entries.for_batch(assembly))
+                first = {head: each.first for each in assembly.works for head in each.group.heads}
+                credits = {(first.get(e, e), agent.key) for e, _, agent in batch.credits}
+                works.update(key for _, key in credits)
+                del assembly, first, credits
                 for source, found in census.of(batch.descriptions.values()).items():
                     counts[source].update(found)
                 done += len(batch.descriptions)
                 self._progress(f"Describing and indexing: {done:,} resources")
                 batch.release()
             self._progress("Writing indexes")
+            filling.add(None, work_triples.of_moves(book.moves()))
+            book.save()
             draft.start_compacting(database, after=filling.finish)
             index.add(_people(spool, works))
         draft.ledger.replace_counts("resource", counts)
         spool.close()
         draft.wait_for("compacting")
 
+    def _source_names(self) -> Callable[[str], str]:
+        ledger, named = self._draft.ledger, self._new_sources
+
+        @cache
+        def name_of(graph: str) -> str:
+            source = named.get(graph) or ledger.source(graph)
+            return source.name if source else ntriples.plain(graph)
+
+        return name_of
+
     def _describe_again(self, batch: Batch) -> None:
         database = self._draft.descriptions
         assert database
         nodes = [node for node in batch.nodes if text.is_node(node) and node not in batch.outlying]
-        stated = ntriples.split(as_triples.as_text(batch))
-        restated = batch.restated()
+        book = AddressBook(self._draft.ledger.database, reads_all=False)
+        is_taken = partial(work_triples.is_name_taken, database, but_by=set(nodes))
+        assembly = Assembler(book, self._source_names(), is_taken).assemble(batch)
+        book.save()
+        pieces = chain(as_triples.in_pieces(batch), work_triples.in_pieces(assembly))
+        stated = ntriples.split("".join(pieces) + work_triples.of_moves(book.moves()))
+        restated = batch.restated().union(*map(work_triples.members, assembly.works))
+        restated |= {old for node in restated for old in database.values(node, work_triples.WORK)}
+        keys = book.changed().union(each.work.brief.key for each in assembly.works)
+        restated.update(map(address_of, filter(None, keys)))
         before = {triple for node in restated for triple in database.match(node, None, None)}
         after = {t for t in stated if t[0] in restated or t[1] == as_triples.CROWDED}
         crowded = {t for node in nodes for t in database.match(node, as_triples.CROWDED, None)}
@@ -176,9 +216,12 @@ class Redescriber:
         agents = {o for _, p, o in after if p in as_triples.CREDITS and o in batch.nodes}
         agents.update(o for _, p, o in before ^ after if p in as_triples.CREDITS)
         agents.update(filter(name_in, nodes))
+        # Records that join or part change how many works their makers have.
+        regrouped = {s for s, p, _ in before ^ after if p == work_triples.WORK}
+        agents.update(o for s, p, o in after if s in regrouped and p in as_triples.CREDITS)
         works = {agent: count for agent in agents if (count := _count_works(database, agent))}
         hits = indexing.hits_of(self._draft.path / SEARCH, batch.outlying)
-        new = [*entries.for_batch(batch, hits), *_people(batch.source, works)]
+        new = [*entries.for_batch(assembly, hits), *_people(batch.source, works)]
         self._draft.start_indexing(partial(_replace, self._draft.path / SEARCH, nodes, agents, new))
         self._draft.start_flushing(database, self._draft.ledger.database)
         batch.release()
@@ -192,8 +235,13 @@ def _replace(folder: Path, nodes: list[str], agents: set[str], new: list[Entry])
 
 
 def _count_works(database: Database, agent: str) -> int:
-    pointing = islice(database.match(None, None, agent), 3 * _MOST_WORKS_COUNTED)
-    return len({s for s, p, _ in pointing if p in as_triples.CREDITS})
+    works: set[str] = set()
+    for record, predicate, _ in islice(database.match(None, None, agent), _MOST_LINKS_COUNTED):
+        if predicate in as_triples.CREDITS:
+            works.add(min(database.values(record, work_triples.WORK), default=record))
+            if len(works) == _MOST_WORKS_COUNTED:
+                break
+    return len(works)
 
 
 def _people(source: FactSource, works: Mapping[str, int]) -> Iterator[Entry]:

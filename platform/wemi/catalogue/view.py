@@ -29,10 +29,12 @@ from wemi.sparql.engine import (
 )
 from wemi.sparql.federation import Federation
 from wemi.sparql.guard import mentions_service
-from wemi.sparql.named import Library, NamedQuery
+from wemi.sparql.named import AllOf, Library, NamedQuery
 from wemi.sparql.planning.planner import Plan, Planner
 from wemi.store.ledger import Source
 from wemi.store.snapshot import SEARCH, Manifest, State
+from wemi.works.lookup import WorkLookup, key_given
+from wemi.works.record import Work, address_of, key_in
 
 Row = dict[str, Any]
 # In triples with their inferences. The built-in vocabulary has a fifth of these.
@@ -105,6 +107,52 @@ class View:
     def _lookup(self) -> Lookup:
         return Lookup(self._engine, self.manifest.properties)
 
+    @cached_property
+    def works(self) -> WorkLookup:
+        return WorkLookup(self._engine)
+
+    def works_above(self, nodes: Collection[str]) -> dict[str, Work]:
+        """For each node, the work that it is a record of, or else any that it is below."""
+        if not (nodes and self.has_works):
+            return {}
+        rows = self.rows("works-above", resource=list(map(ntriples.node, nodes)))
+        ranked = sorted(
+            (r["steps"].value, key_in(str(r["work"])), str(r["resource"])) for r in rows
+        )
+        keys = {node: key for _, key, node in reversed(ranked)}
+        found = self.works.works(keys.values())
+        return {node: found[key] for node, key in keys.items()}
+
+    @cached_property
+    def has_works(self) -> bool:
+        """An earlier release's store has none until it is upgraded."""
+        return self.has_reports and bool(
+            self.rows("described-link", 1, predicate=term("desc:work"))
+        )
+
+    @property
+    def _lacks_works(self) -> bool:
+        return not self.has_works and any(self.manifest.levels().values())
+
+    def _resolved(self, query: NamedQuery, arguments: Mapping[str, Any]) -> Mapping[str, Any]:
+        """With the records of a work in place of its address, which the catalogue does not hold."""
+        changed: dict[str, AllOf] = {}
+        for name, value in arguments.items():
+            values = value if isinstance(value, list | tuple | set) else [value]
+            is_iri = name in query.parameters and query.parameters[name].type == "iri"
+            if is_iri and not isinstance(value, AllOf) and any(map(key_given, values)):
+                terms = query.terms(name, value)
+                changed[name] = AllOf(n for each in terms for n in self._meant_by(query, each))
+        return {**arguments, **changed} if changed else arguments
+
+    def _meant_by(self, query: NamedQuery, given: ntriples.Term) -> list[Any]:
+        if not (key := key_given(given)) or not (work := self.works.work(key)):
+            return [given]
+        address, how = ntriples.node(address_of(work.brief.key)), query.header.get("address")
+        if how in ("itself", "first"):
+            return [address if how == "itself" else ntriples.node(work.brief.first)]
+        return [row["record"] for row in self.rows("records-of-work", work=AllOf([address]))]
+
     @property
     def has_reports(self) -> bool:
         return self._engine.has_descriptions
@@ -129,7 +177,7 @@ class View:
 
     def is_quick(self, query: NamedQuery, arguments: Mapping[str, Any]) -> bool:
         """A `quick` query stays among the resources that are joined to those it is given."""
-        return self._is_quick_for(query, _nodes_given(query, arguments))
+        return self._is_quick_for(query, _nodes_given(query, self._resolved(query, arguments)))
 
     def _is_quick_for(self, query: NamedQuery, nodes: Iterable[str]) -> bool:
         if "quick" not in query.header or not self.library.ships(query):
@@ -140,7 +188,8 @@ class View:
 
     def run_if_quick(self, query: NamedQuery, arguments: Mapping[str, str]) -> Result | None:
         """As `run_named`, and by a shorter way for one IRI. A `quick` query is one plain SELECT."""
-        if "quick" in query.header and len(arguments) == 1 and self.has_reports:
+        is_plain = len(arguments) == 1 and "needs-works" not in query.header and self.has_reports
+        if "quick" in query.header and is_plain and not any(map(key_given, arguments.values())):
             ((name, value),) = arguments.items()
             # The engine refuses a blank node's label, and an IRI in brackets.
             with suppress(ValueError):
@@ -171,7 +220,7 @@ class View:
         return running.planned(self._planner, text, dataset, base)[0]
 
     def explain_named(self, query: NamedQuery, arguments: Mapping[str, Any]) -> Plan:
-        text = query.bind(arguments)
+        text = query.bind(self._resolved(query, arguments))
         if self.library.ships(query):
             return Plan(text, "it ships with wemi, and is written for the engine")
         return self.explain(text, _dataset_of(query))
@@ -179,6 +228,9 @@ class View:
     def run_named(
         self, query: NamedQuery, arguments: Mapping[str, Any], most: int | None = None
     ) -> Result:
+        if "needs-works" in query.header and self._lacks_works:
+            raise StoreError(f"{query.name} needs the store to be upgraded, or published again.")
+        arguments = self._resolved(query, arguments)
         if self.library.ships(query) and query.reads_descriptions and not self.has_reports:
             text = query.bind(arguments)
             described = self._described_on_the_spot(query, arguments)

@@ -101,7 +101,8 @@ class Writer:
             removed={g: gone for g, gone in change.removed.items() if g in before and gone},
         )
         sizes = {graph: before[graph].triples for graph in change.graphs & before.keys()}
-        self._describer.note_changed(change.graphs)
+        named = {g: records.get(g) or _edited(g, before.get(g)) for g in change.graphs}
+        self._describer.note_changed(named)
         ledger.track_spellings(change, draft.data)
         ledger.track_fragments(change)
         if change.graphs == {DERIVED} and not change.removed:
@@ -118,16 +119,15 @@ class Writer:
             rebuild,
         )
         self.schema, self._is_derived = outcome.schema, False
-        if self.touched is None or outcome.touched is None:
+        # Each edition's description names its libraries.
+        is_renamed = any(named[graph].name != source.name for graph, source in before.items())
+        if self.touched is None or outcome.touched is None or is_renamed:
             self.touched = None
         else:
             self.touched += outcome.touched
         ledger.forget(change.dropped - outcome.sizes.keys())
         ledger.record(
-            [
-                replace(records.get(g) or _edited(g, before.get(g)), triples=size, modified=now())
-                for g, size in outcome.sizes.items()
-            ]
+            [replace(named[g], triples=size, modified=now()) for g, size in outcome.sizes.items()]
         )
         note_schema(draft, self.schema)
         draft.manifest.asserted += _user_total(outcome.sizes) - _user_total(sizes)

@@ -24,6 +24,10 @@ _MOST_WORKS_ABOVE_A_WORK = 8
 MOST_LINKS_IN_PLACE = 1000
 
 
+# Gives more nodes that have to be in the same batch as some.
+Fellows = Callable[[Iterable[str]], set[str]]
+
+
 class Clustering(NamedTuple):
     """What a small write knows of the clusters."""
 
@@ -46,6 +50,7 @@ class Batch:
         seeds: Iterable[str],
         most: int | None = None,
         clustering: Clustering | None = None,
+        fellows: Fellows | None = None,
     ) -> None:
         self.source = source
         self.around = around = Neighbourhood(source)
@@ -57,7 +62,9 @@ class Batch:
                 self.outlying[node] = clustering.cluster_of(node)
                 del around[node]["common"]
         else:
-            self.nodes = self.changed = around.joined_to(seeds, most=most)
+            self.nodes = self.changed = new = around.joined_to(seeds, most=most)
+            while fellows and (others := fellows(new) - self.nodes):
+                self.nodes |= (new := around.joined_to(others, most=most))
         described = [node for node in self.nodes if facts.is_described(around[node])]
         around.read_go_betweens(described)
         self.reader = Reader(around)
@@ -161,7 +168,9 @@ def _most_heads(entity: Entity) -> int:
     return _MOST_WORKS_ABOVE_A_WORK if entity.is_work else _MOST_PAIRS // (len(entity.below) + 1)
 
 
-def everything(spool: FactSpool, make_room: Callable[[], object]) -> Iterator[Batch]:
+def everything(
+    spool: FactSpool, make_room: Callable[[], object], fellows: Fellows
+) -> Iterator[Batch]:
     """`make_room` is called before a group that takes a great deal of memory."""
     # Those that a batch has reached, and that the list of seeds has yet to come to.
     ahead: set[str] = set()
@@ -176,10 +185,10 @@ def everything(spool: FactSpool, make_room: Callable[[], object]) -> Iterator[Ba
     remaining = seeds()
     while some := list(islice(remaining, _SEEDS_A_BATCH)):
         try:
-            batch = Batch(spool, some, most=_HUGE_GROUP)
+            batch = Batch(spool, some, most=_HUGE_GROUP, fellows=fellows)
         except facts.TooManyJoinedError:
             make_room()
-            batch = Batch(spool, some)
+            batch = Batch(spool, some, fellows=fellows)
         ahead |= batch.nodes.difference(some)
         yield batch
 

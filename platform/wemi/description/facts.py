@@ -18,13 +18,17 @@ from wemi.ntriples import TYPE, ByProperty, Triple
 Facts = dict[str, list[str]]
 
 # These can lead to a go-between node, whose own facts then count.
-FOLLOWED = frozenset(
+_FOLLOWED = frozenset(
     "title preferredTitle otherTitle subtitle partNumber partName name text standsFor creator "
     "contributor publisher publication carriedOutBy role date otherDate language editionStatement "
     "format identifier holder location shelfmark classification address otherAddress "
-    "namedAfter".split()
+    "namedAfter genre series contents contentType issuance within".split()
 )
-_PLAIN = "nonSortingLength givenName familyName code codeEnding reservation keyword".split()
+FOLLOWED = _FOLLOWED | {"subject", "summary"}
+_PLAIN = (
+    "nonSortingLength givenName familyName code codeEnding reservation keyword originalTitle "
+    "lifeDates adaptationOf"
+).split()
 _UPWARD = ("w:expresses", "w:manifests", "w:instantiates")
 _BOTH_WAYS = {
     "owl:sameAs": "same",
@@ -32,9 +36,12 @@ _BOTH_WAYS = {
     "w:commonManifestation": "commonEdition",
 }
 _FROM_SUBJECT = {
-    **{f"wemi:{name}": name for name in (*FOLLOWED, *_PLAIN, "describes", "translationOf")},
+    **{f"wemi:{name}": name for name in (*_FOLLOWED, *_PLAIN, "describes", "translationOf")},
     **{f"edm:{name}": name for name in ("occurredAt", "hasType", "incorporates")},
     **{"wemi:samePerson": "fullestForm", "dct:hasPart": "hasPart", "dc:description": "note"},
+    **{"dct:subject": "subject", "dc:subject": "subject", "dct:abstract": "summary"},
+    **{"wemi:genreTerm": "genre", "wemi:inSeries": "series", "dct:relation": "relatedTitle"},
+    **{"dct:tableOfContents": "contents", "dct:type": "contentType", "dc:type": "contentType"},
     **dict.fromkeys(_UPWARD, "above"),
     **_BOTH_WAYS,
 }
@@ -46,7 +53,7 @@ _FROM_OBJECT = {
     **_BOTH_WAYS,
 }
 _MARKERS = (
-    "OtherTitle Person PrimaryContribution OtherProvision Identifier Shelfmark File "
+    "OtherTitle Person PrimaryContribution OtherProvision Identifier Shelfmark File Series "
     "CreatorRole PublisherRole HolderRole ShelfmarkRole"
 ).split()
 
@@ -91,6 +98,8 @@ def grouped(
             add(found, "is", [(s, CLASS_MARKS[o]) for s, o in pairs if o in CLASS_MARKS])
         if (aspect := SUBJECT_ASPECTS.get(p)) == "note":
             add(found, aspect, [(s, o) for s, o in pairs if len(o) <= _LONGEST_NOTE])
+        elif aspect == "relatedTitle":
+            add(found, aspect, [(s, o) for s, o in pairs if not is_node(o)])
         elif aspect in ("above", "same", "commonEdition", "fullestForm"):
             add(found, aspect, [(s, o) for s, o in pairs if is_node(o)])
         elif aspect:

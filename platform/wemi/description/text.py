@@ -35,10 +35,10 @@ def literal(cell: str) -> tuple[str, str]:
     return value.value, language
 
 
-def tidy(text: str) -> str:
+def tidy(text: str, longest: int = _LONGEST) -> str:
     if not text.isprintable():
         text = _CONTROLS.sub("", text)
-    return " ".join(text[:_LONGEST].split())
+    return " ".join(text[:longest].split())
 
 
 def title(text: str, language: str = "") -> Title:

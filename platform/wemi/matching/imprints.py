@@ -7,13 +7,13 @@ from functools import lru_cache
 from stdnum import isbn
 from stdnum.exceptions import ValidationError
 
+from wemi.folding import folded
 from wemi.formats.entries import identifiers
 from wemi.formats.entries.meanings import no_agency
 from wemi.matching import titles
 from wemi.matching.gathering import Gathered
 from wemi.matching.lexicon import Lexicon
 from wemi.matching.profiles import Area, Edition, Number, Series
-from wemi.search.words import folded
 
 _ISBN = re.compile(r"(?i)(?:urn:isbn:|isbn:? ?)?([\d-]{9,16}[\dX])(?: .*)?")
 _ISSN = re.compile(r"(?i)(?:urn:issn:|issn:? ?)?(\d{4})-?(\d{3}[\dX])\W*")

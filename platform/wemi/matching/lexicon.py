@@ -6,7 +6,7 @@ from typing import Any
 
 from wemi.bundled_files import internal_query
 from wemi.description.text import local_name
-from wemi.search.words import folded
+from wemi.folding import folded
 from wemi.sparql.engine import Engine
 
 KINDS = FILM, EVENT, TEXT, MUSIC, _ = ("film", "event", "text", "music", "other")

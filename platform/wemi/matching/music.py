@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from string import ascii_lowercase
 from typing import NamedTuple
 
+from wemi.folding import folded
 from wemi.matching.lexicon import Lexicon
-from wemi.search.words import folded
 
 _NUMBER = r"(?:no?s?|nr|num|#)\s?[.°º]?\s?(\d+)"
 _OPUS = re.compile(rf"\b(?:op|opus)\.? ?(\d+[a-z]?)\b(?:,? ?{_NUMBER}|[./] ?(\d+))?", re.I)

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import OSA, Indel
 
+from wemi.folding import folded
 from wemi.matching.lexicon import Lexicon
-from wemi.search.words import folded, is_unspaced
+from wemi.search.words import is_unspaced
 
 _ASIDE = re.compile(r"\([^()]*\)|\[[^][]*\]")
 _YEAR = re.compile(r"(?<![\d-])(?<!- )\d{4}")

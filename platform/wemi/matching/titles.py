@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
+from wemi.folding import folded
 from wemi.matching.lexicon import ROMAN, Lexicon
-from wemi.search.words import folded
 
 _SUBTITLE = re.compile(r" ?: | = | [-–—] |[;,]? or, |[;,] (?:or|ou|oder|eller),? ")
 _RESPONSIBILITY = re.compile(r" / (?:by|par|von|por|di|av) ")

@@ -4,11 +4,11 @@ import re
 from collections import defaultdict
 from functools import lru_cache
 
+from wemi.folding import folded
 from wemi.matching.gathering import Gathered, Said
 from wemi.matching.lexicon import FILM, MUSIC, PICTURES
 from wemi.matching.profiles import Extent, Profile
 from wemi.matching.work_titles import WorkTitles
-from wemi.search.words import folded
 
 _TAIL = re.compile(r": | \(|\. (?=\w+$)")
 _BETWEEN_CONTENTS = re.compile(r" ?-- ?| ; ")

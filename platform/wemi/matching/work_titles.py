@@ -6,12 +6,12 @@ from sys import intern
 
 from rapidfuzz.distance import OSA
 
+from wemi.folding import folded
 from wemi.matching import music, titles
 from wemi.matching.gathering import Gathered, Said
 from wemi.matching.lexicon import MUSIC
 from wemi.matching.profiles import ORIGINAL, UNIFORM, Edition, Profile
 from wemi.matching.titles import Title
-from wemi.search.words import folded
 
 _MOST_TITLES = 20
 

@@ -1,101 +1,96 @@
 """Turn descriptions into entries of the index.
 
 | Kind | One for each | Serves |
-| resource | work, and anything else with a title | Lists, suggestions, the matches below a hit |
-| hit | work with all below it, or cluster of them | Search |
-| member | work whose hit is a cluster | Which work a hit shows |
+| hit | work, with all its records and what is below them | Search, and lists of works |
+| resource | record of a work, and anything else with a title | Suggestions, a hit's matches |
 | cluster | common-work cluster | The list of clusters |
 | person | agent that has works | Search |
 
-An entry's `record` is a copy of the description, so that a list of hits needs no look-up.
+A work with one record has one entry of the first two kinds. An entry's `record` and `brief` are
+copies of the descriptions, so that a list of hits needs no look-up.
 """
 
 from base64 import b64encode
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from functools import lru_cache
-from hashlib import blake2b
 from itertools import chain
+from math import log2
 from operator import attrgetter
 from typing import Any
 
 from wemi import ntriples
 from wemi.description.describing import Batch
-from wemi.description.record import Agent, Description, names_of
+from wemi.description.record import Agent, Description
 from wemi.description.stacks import Entity
 from wemi.languages import language_name
-from wemi.search.words import folded, indexed, indexed_code, indexed_title, whole_titles
+from wemi.search import title_order
+from wemi.search.facets import number_of
+from wemi.search.schema import UNDATED
+from wemi.search.words import indexed, indexed_code, indexed_text, short_forms, whole_forms
+from wemi.works import as_triples, titles
+from wemi.works.assembling import Assembly
+from wemi.works.record import Brief
+from wemi.works.summarising import Summarised
+from wemi.works.topics import main_heading
 
 Entry = dict[str, Any]
-TEXTS = ("title", "lower", "creator", "detail")
-_POOLED = (
-    *TEXTS,
-    *"whole lower_whole any_level any_type language source agent agent_number".split(),
-)
-_NAMES_SHOWN = 4
+# How one work may name another.
+ABOUT, ADAPTS, CITES = "about ", "adapts ", "cites "
 _MOST_HEADS = 30
 _text = attrgetter("text")
 _NONE: Mapping[str, str] = {}
-_LAST = "\U0010ffff"
+_MOST_WEIGHT = 1.9
 
 
-@lru_cache(maxsize=1 << 16)
-def number_of(name: str) -> int:
-    """It stands for the name in counts, and is exact as a floating-point number too."""
-    return int.from_bytes(blake2b(name.encode(), digest_size=7).digest()) >> 3
-
-
-def _as_bytes(record: str) -> str:
+def _as_bytes(record: bytes) -> str:
     """The library stores no text without indexing it, and takes bytes in this form."""
-    return b64encode(record.encode()).decode()
+    return b64encode(record).decode()
 
 
 def for_person(
     agent: Agent, spellings: Iterable[str], works: int, label: Description | None
 ) -> Entry:
     text = " ".join({word: None for spelling in spellings for word in indexed(spelling)})
-    whole = whole_titles(agent.name)
-    entry = {"kind": "person", "person": agent.key, "creator": text, "whole": whole, "size": works}
-    return entry | {"record": _as_bytes(label.as_json())} if label else entry
+    entry = {
+        "kind": "person",
+        "person": agent.key,
+        "creator": text,
+        "whole": whole_forms(agent.name),
+        "size": works,
+        "weight": _weight(works, 1),
+    }
+    return entry | {"record": _as_bytes(label.as_json().encode())} if label else entry
 
 
-def for_batch(batch: Batch, stored_hits: Mapping[str, str] = _NONE) -> Iterator[Entry]:
+def _weight(editions: int, libraries: int) -> float:
+    """The library multiplies a score by log2(2 + this)."""
+    factor = 1 + 0.08 * log2(1 + editions) + 0.08 * log2(max(libraries, 1))
+    return float(2 ** min(factor, _MOST_WEIGHT) - 2)
+
+
+def for_batch(assembly: Assembly, stored_hits: Mapping[str, str] = _NONE) -> Iterator[Entry]:
     """`stored_hits` has the hit of each outlying work. Their own entries stay as they are."""
-    said = _Said(batch)
-    heads_of = defaultdict(list)
-    for group in _hits(batch):
-        hit, is_cluster = group[0].node, len(group) > 1
-        for member in chain.from_iterable(batch.heads[head] for head in group):
-            heads_of[member].append(stored_hits.get(hit, hit))
-        if hit in stored_hits:
-            continue
-        entries = [said.with_all_below(head) for head in group]
-        for entry in entries:
-            yield entry | {"kind": ["resource", "member" if is_cluster else "hit"], "head": hit}
-        if is_cluster:
-            pooled = {name: list({v for e in entries for v in e[name]}) for name in _POOLED}
-            shown = {name: entries[0][name] for name in ("id", "record", "byline", "level")}
-            size = max(entry["size"] for entry in entries)
-            yield pooled | shown | {"kind": "hit", "size": size, "group": len(group)}
+    batch, said = assembly.batch, _Said(assembly.batch)
+    hits_of = defaultdict(list)
+    for group in assembly.outlying:
+        for member in group.members:
+            hits_of[member].append(stored_hits.get(group.heads[0].node, group.heads[0].node))
+    for each in assembly.works:
+        hit, heads = each.first.node, each.group.heads
+        for member in each.group.members:
+            hits_of[member].append(hit)
+        whole = said.of_work(each)
+        if len(heads) == 1:
+            yield said.alone(heads[0]) | whole | {"kind": ["resource", "hit"], "head": hit}
+        else:
+            yield whole | {"kind": "hit"}
+            yield from (said.alone(head) | {"kind": "resource", "head": hit} for head in heads)
     for entity in batch.entities:
         is_titled = entity.own.titles or entity.own.names
-        if is_titled and entity in heads_of and entity not in batch.heads:
-            yield said.alone(entity) | {"kind": "resource", "head": heads_of[entity][:_MOST_HEADS]}
+        if is_titled and entity in hits_of and entity not in batch.heads:
+            yield said.alone(entity) | {"kind": "resource", "head": hits_of[entity][:_MOST_HEADS]}
     for nodes in batch.clusters:
         yield {"kind": "cluster", "id": nodes[0], "size": len(nodes)}
-
-
-def _hits(batch: Batch) -> Iterable[list[Entity]]:
-    """A cluster is one hit. So are works that have one version's title and none of their own."""
-    groups = defaultdict(list)
-    for head, members in batch.heads.items():
-        clusters = (m.cluster for m in members if m.cluster and (m is head or not m.is_shared))
-        lender = head.description.borrowed.get("titles", "")
-        is_version = lender and any(m.node == lender and "Expression" in m.levels for m in members)
-        groups[next(clusters, None) or (lender if is_version else head.node)].append(head)
-    for group in groups.values():
-        group.sort(key=lambda head: (not head.is_work, -len(batch.heads[head]), head.node))
-    return groups.values()
 
 
 class _Said:
@@ -118,12 +113,8 @@ class _Said:
             details.append(self._name(agent))
         if own.titles or own.names or own.other_titles:
             for title in (*map(_text, own.titles), *map(_text, own.names), *own.other_titles):
-                text, forms = indexed_title(title)
-                texts.append(text)
-                wholes += forms
-                # A search for a title seldom has the subtitle.
-                if " : " in title:
-                    wholes += whole_titles(title.partition(" : ")[0])
+                texts.append(indexed_text(title))
+                wholes += _wholes(title)
         return texts, wholes, details
 
     def _name(self, agent: Agent) -> str:
@@ -132,53 +123,106 @@ class _Said:
             self._names[agent.node] = " ".join({w: None for s in spellings for w in indexed(s)})
         return self._names[agent.node]
 
-    def _classes(self, entity: Entity) -> list[str]:
+    def _classes(self, entities: Iterable[Entity]) -> list[str]:
         around = self._batch.around
-        return [c[1:-1] for m in entity.members for c in around[m].get("class", ()) if c[0] == "<"]
+        given = {c for e in entities for m in e.members for c in around[m].get("class", ())}
+        return [name[1:-1] for name in given if name[0] == "<"]
 
     def alone(self, entity: Entity) -> Entry:
-        titles, wholes, details = self._words(entity)
+        texts, wholes, details = self._words(entity)
+        if not texts:
+            texts = [indexed_text(title.text) for title in entity.description.titles]
+            wholes = [form for title in entity.description.titles for form in _wholes(title.text)]
         return {
             "id": entity.node,
-            "record": _as_bytes(self._batch.records[entity.node]),
-            "title": titles,
+            "record": _as_bytes(self._batch.records[entity.node].encode()),
+            "title": texts,
             "whole": wholes,
             "detail": details,
             "creator": list(map(self._name, entity.description.creators[:_MOST_HEADS])),
             "level": entity.levels,
+            "weight": _weight(entity.is_work, 1),
         }
 
-    def with_all_below(self, head: Entity) -> Entry:
-        found, members = head.description, self._batch.heads[head]
-        entry = self.alone(head)
-        if not entry["title"]:
-            entry["title"] = [" ".join(indexed(title.text)) for title in found.titles]
-            entry["whole"] = [whole for title in found.titles for whole in whole_titles(title.text)]
-        around = self._batch.around
-        owners = [m.own for m in members if m is head or not m.is_shared]
-        parts = zip(*map(self._words, members), strict=True)
-        lower, wholes, details = (set(chain.from_iterable(part)) for part in parts)
-        levels = {level for member in members for level in member.levels}
-        classes = {c for m in members for node in m.members for c in around[node].get("class", ())}
-        agents = {a for own in (found, *owners) for a in (*own.creators, *own.contributors)}
-        languages = {tag for own in (found, *owners) for tag in own.languages}
-        sources = (self._batch.descriptions[node].sources for node in head.members)
-        names = list(dict.fromkeys(names_of(found.creators or found.contributors)))
-        first = found.titles[0] if found.titles else None
-        return entry | {
-            "lower": list(lower.difference(entry["title"])),
-            "lower_whole": list(wholes),
-            "detail": list(details),
+    def of_work(self, each: Summarised) -> Entry:
+        brief, heads, members = each.work.brief, each.group.heads, each.group.members
+        owners = [m for m in members if not m.is_shared or m in self._batch.heads]
+        said = [*(head.description for head in heads), *(member.own for member in owners)]
+        agents = {a for own in said for a in (*own.creators, *own.contributors)}
+        languages = {tag for own in said for tag in own.languages}.union(brief.languages)
+        sources = (self._batch.descriptions[n].sources for head in heads for n in head.members)
+        names = [title.text for title in brief.titles]
+        lower = {text for member in owners for text in self._words(member)[0]}
+        return {
+            "id": brief.first,
+            "name": list(map(indexed_text, names)),
+            "name_whole": [form for name in names for form in _wholes(name)],
+            "name_part": [form for name in names for form in short_forms(name)],
+            "lower": list(lower),
+            "beside": list({text for m in members for text in self._words(m)[0]} - lower),
+            "lower_whole": list({form for m in owners for form in self._words(m)[1]}),
+            "detail": list({text for member in members for text in self._words(member)[2]}),
             "creator": list(set(map(self._name, agents))),
-            "byline": found.byline[:_NAMES_SHOWN],
-            "agent": names,
-            "agent_number": list(map(number_of, names)),
-            "type": list(set(self._classes(head))),
-            "any_type": [c[1:-1] for c in classes if c[0] == "<"],
-            "any_level": list(levels),
+            "type": self._classes(heads),
+            "any_type": self._classes(members),
+            "any_level": list({level for member in members for level in member.levels}),
             "language": list(set(map(language_name, languages))),
-            "source": list({ntriples.plain(graph) for graphs in sources for graph in graphs}),
-            "order": " ".join(folded(first.text[first.skipped :]).split())[:60] if first else _LAST,
-            "size": len(head.below),
-            "year": max(found.year or 0, 0),
+            "source": list(map(ntriples.plain, each.sources.union(*sources))),
+            "library": list(each.work.libraries),
+            **_numbered("agent", each.work.names),
+            **_of_topics(each),
+            **_of_brief(brief),
         }
+
+
+def _wholes(title: str) -> list[str]:
+    # A search for a title seldom has the subtitle.
+    main = whole_forms(title.partition(" : ")[0]) if " : " in title else []
+    return [*whole_forms(title), *main]
+
+
+def _numbered(field: str, names: Iterable[str]) -> Entry:
+    by_number = {number_of(field, name): name for name in names}
+    return {field: list(by_number.values()), f"{field}_number": list(by_number)}
+
+
+def _of_topics(each: Summarised) -> Entry:
+    topics, work = each.topics, each.work
+    headings = {*topics.subjects, *topics.genres, *topics.synonyms}
+    cites = {
+        how + citation
+        for how, texts in ((ABOUT, topics.subjects), (ADAPTS, topics.adapts), (CITES, topics.cites))
+        for text in texts
+        for citation in titles.citations_in(text)
+    }
+    # A film or an abridgement often has the title of its source, and names that one's author.
+    agents = chain(work.creators, *(m.own.contributors for m in each.group.members[:_MOST_HEADS]))
+    for title in work.brief.titles[:1]:
+        cites.update(CITES + titles.citation(a.name, title.text) for a in agents if a.name)
+    return {
+        "subject": list(map(indexed_text, headings)),
+        "series": [indexed_text(f"{name} {number}") for name, number in topics.series],
+        "prose": [
+            " ".join(indexed(text))
+            for text in {*topics.contents, *(words for words, _ in topics.summaries)}
+        ],
+        "subject_key": list(as_triples.subject_keys(each)),
+        "cites": list(cites),
+        **_numbered("heading", map(main_heading, topics.subjects)),
+        **_numbered("genre", topics.genres),
+    }
+
+
+def _of_brief(brief: Brief) -> Entry:
+    return {
+        "brief": _as_bytes(brief.as_json()),
+        "level": brief.levels,
+        "byline": brief.byline,
+        "medium": brief.formats,
+        "size": brief.editions,
+        "reach": brief.libraries << 32 | brief.editions,
+        "weight": _weight(brief.editions + ("Work" in brief.levels), brief.libraries),
+        "year": max(brief.year or 0, 0),
+        "first_year": UNDATED if brief.year is None else brief.year,
+        **title_order.fields_for(next(iter(brief.titles), None)),
+    }

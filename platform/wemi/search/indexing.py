@@ -8,27 +8,8 @@ from pathlib import Path
 import orjson
 import tantivy
 
-from wemi.search.entries import TEXTS, Entry
-
-_FACET_FIELDS = ("level", "any_level", "language", "type", "any_type", "source")
-
-
-def _schema() -> tantivy.Schema:
-    builder = tantivy.SchemaBuilder()
-    for name in ("id", "person", "head", "byline", "agent"):
-        builder.add_text_field(name, stored=True, tokenizer_name="raw", index_option="basic")
-    for name in ("kind", "whole", "lower_whole"):
-        builder.add_text_field(name, tokenizer_name="raw", index_option="basic")
-    for name in TEXTS:
-        builder.add_text_field(name, tokenizer_name="whitespace", index_option="freq")
-    for name in (*_FACET_FIELDS, "order"):
-        builder.add_text_field(name, fast=True, tokenizer_name="raw", index_option="basic")
-    for name in ("size", "year"):
-        builder.add_unsigned_field(name, stored=True, indexed=True, fast=True)
-    builder.add_unsigned_field("agent_number", indexed=True, fast=True)
-    builder.add_unsigned_field("group", stored=True)
-    builder.add_bytes_field("record", stored=True)
-    return builder.build()
+from wemi.search import schema
+from wemi.search.entries import Entry
 
 
 class IndexWriter:
@@ -67,7 +48,7 @@ def writing(folder: Path, afresh: bool) -> Iterator[IndexWriter]:
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
     try:
-        index = tantivy.Index(_schema(), str(folder))
+        index = tantivy.Index(schema.built(), str(folder))
         index.config_reader("manual")
         with index.writer(128_000_000 if afresh else 20_000_000, 1) as writer:
             yield IndexWriter(index, writer)

@@ -2,12 +2,11 @@
 
 import re
 import unicodedata
-from functools import cache, lru_cache
-from typing import Any
+from functools import lru_cache
 
-_ACCENTS = re.compile("[\u0300-\u036f\u0591-\u05c7\u0640\u064b-\u065f\u0670\ufe20-\ufe2f]")
-# Letters that Unicode does not take apart, and apostrophes that romanisation counts as letters.
-_PLAIN = dict(zip("øłđðħıþæœʻʼʹʺʿʾ", [*"olddhi", "th", "ae", "oe", *[""] * 6], strict=True))
+from wemi.folding import folded
+from wemi.word_lists import listed
+
 _APOSTROPHES = re.compile("['’‘`´′׳״]")
 _UMLAUTS = re.compile("[äöüåøÄÖÜÅØ\u0308\u030a]")
 _SPELLED_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "å": "aa", "ø": "oe"})
@@ -22,43 +21,18 @@ _ISBN = re.compile(
     rf"((?:97[89][ {_DASHES}]?)?\d(?:[ {_DASHES}]?\d){{8}}[ {_DASHES}]?[\dx])(?![\dx])",
     re.A,
 )
+# As in Spider-Man, U.S.A. and J. R. R.
+_RUN_TOGETHER = re.compile(r"\b(?:[^\W\d_]+(?:-[^\W\d_]+)+|(?:[^\W\d_]\. ?)+[^\W\d_]\b)")
+_CLASS_MARK = re.compile(r"([a-z]{1,3})(\d+)")
+_ARABIC = re.compile("[\u0620-\u06ff]")
+_ARABIC_ARTICLE = re.compile("^(?:[وبكف]?ال|لل)(?=..)")
+_ARABIC_LETTERS = str.maketrans("ةىیک", "هييك")
+_PLURALS = (("", "s"), ("", "es"), ("y", "ies"), ("f", "ves"))
 _LONGEST_WORD = 40
+_LONGEST_SHORTENED = 6
 
 # The ways to read one stretch of a search. In one of them, every word has to match.
 Readings = list[list[str]]
-
-
-class _Letters(dict[int, str]):
-    def __missing__(self, code: int) -> str:
-        character = chr(code)
-        category = unicodedata.category(character)
-        kept = character if category[0] in "LNM" else "" if category == "Cf" else " "
-        if unicodedata.name(character, "").startswith("CJK UNIFIED"):
-            # One character at a time, so that a search and a title come out alike in any context.
-            kept = _chinese().convert(_chinese().convert(character))
-        self[code] = _PLAIN.get(character, kept)
-        return self[code]
-
-
-_LETTERS = _Letters()
-_ASCII_LETTERS = "".join(_LETTERS[code].lower() for code in range(128)).encode().ljust(256)
-
-
-@cache
-def _chinese() -> Any:
-    from opencc import OpenCC
-
-    return OpenCC("t2s")
-
-
-@lru_cache(maxsize=1024)
-def folded(text: str) -> str:
-    if not text.isascii():
-        text = unicodedata.normalize("NFKD", unicodedata.normalize("NFKD", text).casefold())
-        text = unicodedata.normalize("NFC", _ACCENTS.sub("", text))
-    if text.isascii():
-        return text.encode().translate(_ASCII_LETTERS).decode()
-    return text.lower().translate(_LETTERS)
 
 
 def words(text: str, indexing: bool = False) -> list[str]:
@@ -91,29 +65,35 @@ def _spellings(text: str) -> list[str]:
 
 
 def indexed(text: str) -> list[str]:
-    return _in_any(_spellings(text))
-
-
-def indexed_title(text: str) -> tuple[str, list[str]]:
-    """Its words, and its `whole_titles`."""
+    """Its words in their order, and then their other forms."""
     spellings = _spellings(text)
-    wholes = whole_titles(text) if "&" in text else list(map(_whole, spellings[:2]))
-    return " ".join(_in_any(spellings)), wholes
-
-
-def _in_any(spellings: list[str]) -> list[str]:
     found = words(spellings[0], indexing=True)
-    for spelling in spellings[1:]:
-        known = set(found)
-        found += [word for word in words(spelling, indexing=True) if word not in known]
+    others = [word for spelling in spellings[1:] for word in words(spelling, indexing=True)]
+    if "-" in text or "." in text:
+        others += ["".join(words(run))[:_LONGEST_WORD] for run in _RUN_TOGETHER.findall(text)]
+    if not text.isascii():
+        others += map(_arabic_stem, filter(_ARABIC.match, found))
+    if others:
+        known = {"", *found}
+        found += [word for word in dict.fromkeys(others) if word not in known]
     return found
+
+
+@lru_cache(maxsize=1 << 12)
+def indexed_text(text: str) -> str:
+    return " ".join(indexed(text))
+
+
+def _arabic_stem(word: str) -> str:
+    """Without the article, and with one form of the letters that writers confuse."""
+    return _ARABIC_ARTICLE.sub("", word).translate(_ARABIC_LETTERS)
 
 
 def indexed_code(code: str) -> list[str]:
     """An identifier or a shelfmark: in pieces, in one piece, and as the ISBN that it may be."""
     found = words(code, indexing=True)
     if len(found) > 1:
-        found.append("".join(found)[:_LONGEST_WORD])
+        found += ["".join(found)[:_LONGEST_WORD], *set(_letters_apart(found)).difference(found)]
     if len(code) > 9:
         found += [
             form for number in _ISBN.findall(code) for form in (_digits(number), _isbn(number))
@@ -121,28 +101,71 @@ def indexed_code(code: str) -> list[str]:
     return found
 
 
+def _letters_apart(pieces: list[str]) -> list[str]:
+    """Shelfmarks are written both as QA76 and as QA 76."""
+    split = (_CLASS_MARK.fullmatch(piece) or piece for piece in pieces)
+    return [part for each in split for part in ([each] if isinstance(each, str) else each.groups())]
+
+
 def whole_titles(text: str) -> list[str]:
     """The forms in which a search may equal a title."""
     return list(map(_whole, _spellings(text.replace("&", " and "))[:2]))
+
+
+@lru_cache(maxsize=1 << 12)
+def whole_forms(text: str) -> tuple[str, ...]:
+    """Those, and the same without a leading article."""
+    first, _, rest = text.partition(" ")
+    is_article = rest and first.lower() in listed("articles")
+    return tuple(dict.fromkeys([*whole_titles(text), *(whole_titles(rest) if is_article else ())]))
+
+
+def short_forms(title: str) -> list[str]:
+    """What people may call it, as `Tom Sawyer` or `Orient Express`: an end that is most of it."""
+    given = folded(title.partition(" : ")[0].replace("&", " and ")).split()
+    small = listed("smallWords") | listed("optionalWords")
+    places = [n for n, word in enumerate(given) if word not in small]
+    if len(places) > _LONGEST_SHORTENED:
+        return []
+    lengths = range(max(2, -(-len(places) // 2)), len(places))
+    ends = (given[places[-n] :] for n in lengths)
+    beginnings = (given[places[0] : places[n - 1] + 1] for n in lengths)
+    return ["".join(part) for part in (*ends, *beginnings)]
 
 
 def _whole(spelling: str) -> str:
     return folded(spelling).replace(" ", "")[:200]
 
 
+def other_numbers(word: str) -> list[str]:
+    """What may be an English word's plural, or its singular."""
+    pairs = (pair for ends in _PLURALS for pair in (ends, ends[::-1]))
+    others = (word.removesuffix(old) + new for old, new in pairs if word.endswith(old))
+    return [other for other in others if len(other) > 2] if word.isalpha() else []
+
+
+def with_whole_isbns(text: str) -> str:
+    def closed_up(found: re.Match[str]) -> str:
+        scope = "isbn:" * found[0].lower().startswith("isbn:")
+        return scope + _digits(found[1]) if _is_isbn(found[1]) else found[0]
+
+    return _ISBN.sub(closed_up, text)
+
+
 def readings(text: str) -> list[Readings]:
-    """`&` and "and" ask for nothing where there are other words, so either finds the other."""
+    """`&` asks for nothing."""
     text = _ISBN.sub(lambda n: f" {_digits(n[1])} " if _is_isbn(n[1]) else n[0], text)
     found = []
-    for stretch in dict.fromkeys(text.replace("&", " ").split()):
+    for stretch in text.replace("&", " ").split():
         ways = [pieces for spelling in _spellings(stretch) if (pieces := words(spelling))]
         if ways and not any(map(is_unspaced, ways[0])):
-            ways.append(["".join(ways[0])[:_LONGEST_WORD]])
+            ways += [["".join(ways[0])[:_LONGEST_WORD]], _letters_apart(ways[0])]
+            ways.append([_arabic_stem(word) for word in ways[0]])
         if _ISBN.fullmatch(stretch):
             ways.append([_isbn(stretch)])
         if ways:
             found.append([way for number, way in enumerate(ways) if way not in ways[:number]])
-    return [ways for ways in found if ways != [["and"]]] or found
+    return found
 
 
 def _digits(number: str) -> str:

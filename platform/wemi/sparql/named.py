@@ -22,6 +22,10 @@ from wemi.store.ledger import DESCRIPTIONS_GRAPH
 _MARK = NamedNode("urn:wemi:built-in:argument")
 
 
+class AllOf(list[Term]):
+    """The terms that one value stands for. Any parameter takes them."""
+
+
 class NamedQuery:
     def __init__(self, path: Path, group: str) -> None:
         self.path, self.name, self.group = path, path.stem, group
@@ -139,7 +143,11 @@ class NamedQuery:
             )
             raise QueryError(f"{self.name} has no parameter {name!r}. {known}")
         values = value if isinstance(value, list | tuple | set) else [value]
-        if len(values) != 1 and name not in self.header.get("repeatable", ()):
+        if (
+            len(values) != 1
+            and not isinstance(values, AllOf)
+            and name not in self.header.get("repeatable", ())
+        ):
             raise QueryError(f"The parameter {name!r} takes one value.")
         return list(dict.fromkeys(map(self.parameters[name].term, values)))
 

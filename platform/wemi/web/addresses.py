@@ -1,10 +1,13 @@
 """Addresses of pages, and the IRIs that addresses stand for."""
 
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 from urllib.parse import quote, quote_plus, urlencode, urlsplit
 
 from flask import request
+
+from wemi.catalogue.cards import Card
 
 _LONGEST_ENDING = 32
 
@@ -19,19 +22,30 @@ def raw_path() -> str:
 
 
 def with_arguments(**changes: Any) -> str:
-    """The address of this request with some parameters replaced; None removes one."""
+    """This request's address with some parameters replaced. None removes one; a list repeats it."""
     kept = [
         (name, value) for name, value in request.values.items(multi=True) if name not in changes
     ]
     kept += [(name, value) for name, value in changes.items() if value is not None]
     path = quote(request.script_root + request.path)
-    return f"{path}?{urlencode(kept)}" if kept else path
+    query = urlencode(kept, doseq=True)
+    return f"{path}?{query}" if query else path
 
 
 def page_of(name: str, **arguments: Any) -> str:
     """The page of a resource, by its IRI or `_:label`."""
     address = f"{request.script_root}/resource?iri={_escaped(str(name))}"
     return f"{address}&{urlencode(arguments, safe='/:')}" if arguments else address
+
+
+def work_page(key: str, arguments: Mapping[str, Any] | None = None) -> str:
+    given = {name: value for name, value in (arguments or {}).items() if value not in (None, "")}
+    query = urlencode(given, doseq=True, safe="/:")
+    return f"{request.script_root}/work/{key}{'?' * bool(query)}{query}"
+
+
+def page_for(card: Card) -> str:
+    return work_page(card.brief.key) if card.brief and card.brief.key else page_of(card.name)
 
 
 @lru_cache(maxsize=1024)

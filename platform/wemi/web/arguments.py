@@ -53,3 +53,11 @@ def whole_number(name: str, default: int | None = None) -> int | None:
 
 def page_number(name: str = "page") -> int:
     return max(1, min(whole_number(name) or 1, 10**9))
+
+
+def year(name: str) -> int | None:
+    if not (given := request.args.get(name, "").strip()):
+        return None
+    if not re.fullmatch("-?[0-9]{1,4}", given):
+        abort(400, f"The parameter {name!r} must be a year, such as 1950.")
+    return int(given)

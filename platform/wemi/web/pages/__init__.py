@@ -9,13 +9,23 @@ from werkzeug.security import safe_join
 
 from wemi.bundled_files import TEMPLATES, shorten
 from wemi.catalogue.cards import Node
-from wemi.languages import language_names
+from wemi.languages import language_name, language_names
 from wemi.levels import LEVELS
 from wemi.ntriples import plain
 from wemi.progress import counted
 from wemi.settings import Settings
 from wemi.web import addresses
-from wemi.web.pages import linked_data, lists, matches, resource, search, validation
+from wemi.web.pages import (
+    linked_data,
+    lists,
+    matches,
+    resource,
+    search,
+    validation,
+    work,
+    work_lists,
+)
+from wemi.works.formats import isbn_among
 
 
 def register(app: Flask, settings: Settings) -> None:
@@ -30,7 +40,7 @@ def register(app: Flask, settings: Settings) -> None:
         return send_from_directory(folder / "static", filename, max_age=300)
 
     app.add_url_rule("/static/<path:filename>", "static", static)
-    for module in (lists, matches, search, resource, validation, linked_data):
+    for module in (lists, work_lists, matches, search, work, resource, validation, linked_data):
         app.register_blueprint(module.blueprint)
 
     jinja = app.jinja_env
@@ -39,7 +49,10 @@ def register(app: Flask, settings: Settings) -> None:
     jinja.loader = ChoiceLoader([FileSystemLoader(folders), originals])
     jinja.trim_blocks = jinja.lstrip_blocks = True
     jinja.filters.update(shorten=shorten, counted=counted, plain=plain, number="{:,}".format)
-    jinja.filters.update(language_names=language_names, brief_address=addresses.brief)
+    jinja.filters.update(
+        language_name=language_name, language_names=language_names, brief_address=addresses.brief
+    )
+    jinja.filters.update(isbn=isbn_among)
     jinja.tests.update(
         literal=lambda term: isinstance(term, ox.Literal),
         node=lambda term: isinstance(term, Node),
@@ -47,6 +60,8 @@ def register(app: Flask, settings: Settings) -> None:
     jinja.globals.update(
         LEVELS=LEVELS,
         page_of=addresses.page_of,
+        page_for=addresses.page_for,
+        work_page=addresses.work_page,
         query_page=addresses.query_page,
         with_arguments=addresses.with_arguments,
     )

@@ -8,10 +8,10 @@ from wemi import ntriples
 from wemi.bundled_files import term
 from wemi.catalogue.cards import Card
 from wemi.errors import InputError
-from wemi.search.finding import Hit
+from wemi.search.finding import Asked, Hit
 from wemi.search.words import whole_titles
 from wemi.sparql.named import NamedQuery
-from wemi.web.pages import hits, linked_data
+from wemi.web.pages import linked_data
 from wemi.web.site import cards, view
 
 KINDS = ("resource", "work", "person")
@@ -45,10 +45,10 @@ def is_title(query: NamedQuery, name: str, text: str) -> bool:
 def found(kind: str, text: str, limit: int) -> list[Card]:
     finder = view().finder
     if kind == "work":
-        listed = finder.search(text, {}, limit).hits
+        listed = finder.called(text, limit)
     else:
         listed = finder.people(text, limit) if kind == "person" else finder.titled(text, limit)
-    return [card for card, _ in hits.with_cards(listed)]
+    return cards().of_hits(listed)
 
 
 def called(name: str, text: str) -> list[Card]:
@@ -96,7 +96,7 @@ def _sample(query: NamedQuery, name: str) -> str | None:
     finder = view().finder
     is_person = _KIND_OF_PARAMETER.get(name) == "person"
     listed: list[Hit] = (
-        finder.people(None, 1) if is_person else finder.works("largest", {}, 1, 0).hits
+        finder.people(None, 1) if is_person else finder.works(Asked(1, order="largest")).hits
     )
     if listed:
         return ntriples.plain(listed[0].node)

@@ -1,60 +1,107 @@
-"""Facets, for search and the list of works."""
+"""Facets and orders, for search and the lists of works."""
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import pyoxigraph as ox
-from flask import request
+from flask import abort, request
 
-from wemi import ntriples
 from wemi.bundled_files import shorten
 from wemi.languages import language_name
 from wemi.levels import NAMESPACE
-from wemi.search.finding import FACETS, Listing
-from wemi.web import addresses
-from wemi.web.site import cards, view
+from wemi.search.facets import FACETS, Choice, Filters
+from wemi.search.finding import Asked, Listing
+from wemi.web import addresses, arguments
+from wemi.web.site import cards
+from wemi.works.topics import heading_key
+
+# The others are for programs, and a page shows them only while they are chosen.
+_FOR_READERS = ("medium", "library", "language", "creator", "subject", "genre", "type")
+_VALUES_SHOWN = 8
+_MOST_CHOICES = 50
+_NOT = "not_"
 
 
-class Choice(NamedTuple):
+class Option(NamedTuple):
     label: str
-    total: int
-    active: bool
+    # None where it is chosen or excluded, and is not among the commonest.
+    total: int | None
+    # One of "", "chosen" and "excluded".
+    state: str
     # Following it turns the choice on, or off again.
     address: str
+    to_exclude: str
 
 
-def chosen() -> dict[str, str]:
+def chosen() -> Filters:
     """A language is listed by its name, and may be asked for by its tag."""
-    given = {name: request.args[name][:2000] for name in FACETS if request.args.get(name)}
-    if re.fullmatch("[a-z]{2,3}(-.*)?", given.get("language", "")):
-        given["language"] = language_name(given["language"])
-    return given
+    choices: dict[Choice, None] = {}
+    for facet in FACETS:
+        for parameter in (facet, _NOT + facet):
+            for value in filter(None, request.args.getlist(parameter)):
+                is_tag = facet == "language" and re.fullmatch("[a-z]{2,3}(-.*)?", value)
+                value = language_name(value) if is_tag else value[:2000]
+                choices[Choice(facet, value, parameter != facet)] = None
+    if len(choices) > _MOST_CHOICES:
+        abort(400, f"A list can be narrowed by {_MOST_CHOICES} values.")
+    return Filters(tuple(choices), arguments.year("from"), arguments.year("to"))
 
 
-def shown(listing: Listing, leave_out: str = "") -> dict[str, list[Choice]]:
-    active, found = chosen(), {}
-    cards().fetch(ox.NamedNode(value) for value, _ in listing.facets.get("type", ()))
-    for name in FACETS:
-        counts = dict(listing.facets.get(name, ()))
-        counts.pop(leave_out if name == "level" else "", None)
-        if name == "type":
+def asked(size: int, orders: Iterable[str], format: str) -> Asked:
+    """The first of the orders is the usual one."""
+    orders = list(orders)
+    if (order := request.args.get("sort") or orders[0]) not in orders:
+        abort(400, f"The parameter 'sort' must be one of {', '.join(orders)}.")
+    part = Asked(size, (arguments.page_number() - 1) * size, chosen(), order)
+    if format == "html":
+        return part._replace(facets=_FOR_READERS, facet_size=_VALUES_SHOWN)
+    return part._replace(facets=tuple(FACETS)) if format == "json" else part
+
+
+def shown(listing: Listing) -> dict[str, list[Option]]:
+    active, found = chosen().choices, {}
+    for facet in FACETS:
+        counts: dict[str, int | None] = dict(listing.facets.get(facet, ()))
+        if facet == "type":
             counts = {v: count for v, count in counts.items() if not v.startswith(NAMESPACE)}
-        choices = []
-        for value, count in ({active[name]: listing.total} if name in active else counts).items():
-            address = addresses.with_arguments(
-                page=None, **{name: None if name in active else value}
-            )
-            label = _label(name, value) if value in counts else value
-            choices.append(Choice(label, count, name in active, address))
-        if choices:
-            found[name] = choices
+            cards().fetch(map(ox.NamedNode, counts))
+        own = [choice for choice in active if choice.facet == facet]
+        given = {_key(choice): choice for choice in own}
+        listed = {_key(Choice(facet, value)): value for value in counts}
+        values = {key: choice.value for key, choice in given.items() if key not in listed} | listed
+        options = [
+            _option(Choice(facet, value), counts.get(value), given.get(key), own)
+            for key, value in values.items()
+        ]
+        if options:
+            found[facet] = options
     return found
 
 
-def _label(facet: str, value: str) -> str:
-    if facet == "source":
-        return view().source_name(ntriples.resource(value))
-    if facet == "type":
-        prefix = shorten(value).partition(":")[0] if shorten(value) != value else ""
-        return cards()[ox.NamedNode(value)].term_label + f" ({prefix})" * bool(prefix)
-    return value
+def _key(choice: Choice) -> str:
+    return heading_key(choice.value) if choice.facet in ("subject", "genre") else choice.value
+
+
+def _option(choice: Choice, count: int | None, given: Choice | None, own: list[Choice]) -> Option:
+    def address(choices: list[Choice]) -> str:
+        wanted = {
+            prefix + choice.facet: [c.value for c in choices if c.is_excluded == bool(prefix)]
+            for prefix in ("", _NOT)
+        }
+        return addresses.with_arguments(page=None, **wanted)
+
+    label = _label(choice) if count is not None else choice.value
+    if given:
+        state = "excluded" if given.is_excluded else "chosen"
+        return Option(label, count, state, address([c for c in own if c != given]), "")
+    excluded = choice._replace(is_excluded=True)
+    return Option(label, count, "", address([*own, choice]), address([*own, excluded]))
+
+
+def _label(choice: Choice) -> str:
+    if choice.facet == "type":
+        short = shorten(choice.value)
+        prefix = short.partition(":")[0] if short != choice.value else ""
+        return cards()[ox.NamedNode(choice.value)].term_label + f" ({prefix})" * bool(prefix)
+    return choice.value

@@ -1,32 +1,22 @@
-"""What the index finds, as cards for a page, records for JSON and rows for CSV."""
+"""What the index finds, as records for JSON and rows for CSV."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
 
 from flask import Response, request
 
-from wemi import ntriples
 from wemi.catalogue.cards import Card, Cards
 from wemi.description.record import joined
-from wemi.search.finding import Hit, Listing
-from wemi.web import addresses, answers, arguments
-from wemi.web.site import cards, view
+from wemi.languages import language_name
+from wemi.search.finding import Asked, Hit, Listing
+from wemi.web import addresses, answers
+from wemi.web.site import view
+from wemi.works.record import PREFIX
 
 _COLUMNS = ("iri", "title", "creator", "year", "language", "levels")
 _HITS_AT_ONCE = 2000
 
-# Takes a limit and an offset.
-Find = Callable[[int, int], Listing]
-
-
-def fetch_cards(known: Cards, hits: list[Hit], most_matches: int = 0) -> None:
-    nodes = (node for hit in hits for node in (hit.node, *hit.matches[:most_matches]))
-    known.fetch(map(ntriples.node, nodes), (record for hit in hits for record in hit.records))
-
-
-def with_cards(hits: list[Hit]) -> list[tuple[Card, Hit]]:
-    fetch_cards(cards(), hits)
-    return [(cards().of(hit.node), hit) for hit in hits]
+Find = Callable[[Asked], Listing]
 
 
 def record(card: Card) -> dict[str, Any]:
@@ -36,31 +26,42 @@ def record(card: Card) -> dict[str, Any]:
         "levels": card.levels,
         "date": card.date or None,
         "language": card.language or None,
-        "page": request.host_url.rstrip("/") + addresses.page_of(card.name),
+        "page": request.host_url.rstrip("/") + addresses.page_for(card),
     }
 
 
-def as_csv(name: str, find: Find, page_size: int, size_column: str = "") -> Response:
+def work_record(card: Card) -> dict[str, Any]:
+    found = record(card) | {"creators": card.byline}
+    if brief := card.brief:
+        found.update(
+            work=PREFIX + brief.key if brief.key else None,
+            year=brief.year,
+            years=brief.years,
+            formats=brief.formats,
+            languages=list(map(language_name, brief.languages)),
+            editions=brief.editions,
+            libraries=brief.libraries,
+        )
+    return found
+
+
+def as_csv(name: str, find: Find, asked: Asked, size_column: str = "") -> Response:
     """The whole list, or one page of it if the request names one."""
-    if "page" in request.args:
-        batches = iter([find(page_size, (arguments.page_number() - 1) * page_size).hits])
-    else:
-        batches = _all_hits(find)
+    batches = iter([find(asked).hits]) if "page" in request.args else _all_hits(find, asked)
     snapshot = view()
 
     def rows() -> Iterator[list[object]]:
         for batch in batches:
-            fetch_cards(known := Cards(snapshot, []), batch)
-            for hit in batch:
-                yield _row(known.of(hit.node)) + [hit.size] * bool(size_column)
+            for hit, card in zip(batch, Cards(snapshot, []).of_hits(batch), strict=True):
+                yield _row(card) + [hit.size] * bool(size_column)
 
     return answers.spreadsheet(name, [*_COLUMNS, *filter(None, [size_column])], rows())
 
 
-def _all_hits(find: Find) -> Iterator[list[Hit]]:
+def _all_hits(find: Find, asked: Asked) -> Iterator[list[Hit]]:
     """Each search ranks all that come before its offset, so each takes more than the last."""
     offset, size = 0, _HITS_AT_ONCE
-    while hits := find(size, offset).hits:
+    while hits := find(asked._replace(limit=size, offset=offset)).hits:
         yield from (hits[n : n + _HITS_AT_ONCE] for n in range(0, len(hits), _HITS_AT_ONCE))
         if len(hits) < size:
             return
@@ -71,4 +72,4 @@ def _row(card: Card) -> list[object]:
     about = card.description
     title = about.titles[0].text if about.titles else None
     languages, levels = ", ".join(about.languages), ", ".join(about.levels)
-    return [card.name, title, joined(about.byline), about.year, languages, levels]
+    return [card.name, title, joined(card.byline), about.year, languages, levels]

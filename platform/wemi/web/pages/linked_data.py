@@ -14,9 +14,10 @@ from wemi import ntriples
 from wemi.catalogue.cards import Node
 from wemi.errors import FormatError
 from wemi.formats import output
+from wemi.search.finding import Asked
 from wemi.web import addresses, answers, arguments, negotiation
 from wemi.web.pages import property_groups
-from wemi.web.site import site, view
+from wemi.web.site import cards, site, view
 
 blueprint = Blueprint("linked_data", __name__)
 
@@ -61,8 +62,12 @@ def embedded(node: Node, section: property_groups.Section) -> Any:
                 yield ox.Triple(subject, group.predicate, value.term)
                 yield from triples(value.term, value.nested)
 
+    return as_json_ld(triples(node, section.groups))
+
+
+def as_json_ld(triples: Iterator[ox.Triple]) -> Any:
     try:
-        output.write_graph(triples(node, section.groups), "jsonld", body := io.BytesIO())
+        output.write_graph(triples, "jsonld", body := io.BytesIO())
     except FormatError:
         return None
     return json.loads(body.getvalue())
@@ -102,14 +107,17 @@ def _own_iris() -> Iterator[str]:
 @blueprint.get("/sitemap.xml")
 def sitemap() -> Response:
     """The works. Every other resource is a link or two from one."""
-    total, page = view().finder.works("title", {}, 1, 0).total, arguments.whole_number("page")
+    total, page = (
+        view().finder.works(Asked(1, order="largest")).total,
+        arguments.whole_number("page"),
+    )
     if page is None and total > _SITEMAP_SIZE:
         numbers = range(1, -(-total // _SITEMAP_SIZE) + 1)
         kind, paths = "sitemap", [url_for(".sitemap", page=number) for number in numbers]
     else:
         offset = (arguments.page_number() - 1) * _SITEMAP_SIZE
-        hits = view().finder.works("title", {}, _SITEMAP_SIZE, offset).hits
-        pages = [addresses.page_of(ntriples.plain(hit.node)) for hit in hits]
+        hits = view().finder.works(Asked(_SITEMAP_SIZE, offset, order="title")).hits
+        pages = list(map(addresses.page_for, cards().of_hits(hits)))
         kind, paths = "url", [url_for("lists.home")] * (not offset) + pages
     locations = [request.host_url.rstrip("/") + path for path in paths]
     text = render_template("sitemap.xml", kind=kind, locations=locations)

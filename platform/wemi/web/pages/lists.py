@@ -2,11 +2,10 @@
 
 from collections import defaultdict
 from dataclasses import asdict
-from functools import partial
 from itertools import chain
 from typing import Any
 
-from flask import Blueprint, Response, abort, jsonify, make_response, render_template, request
+from flask import Blueprint, Response, jsonify, make_response, render_template, request
 
 from wemi import ntriples
 from wemi.bundled_files import prefixes, shorten
@@ -14,15 +13,16 @@ from wemi.catalogue.source_report import SourceReport
 from wemi.catalogue.sources import Graph
 from wemi.description import census
 from wemi.levels import LEVEL_OF_CLASS, LEVELS
-from wemi.search.finding import ORDERS
+from wemi.search.finding import ORDERS, Asked, Listing
 from wemi.store.ledger import Source, is_built_in
 from wemi.web import answers, arguments, negotiation
-from wemi.web.pages import facets, hits
+from wemi.web.pages import hits, work_lists
+from wemi.web.pages.work_lists import A_PAGE
 from wemi.web.site import cards, site, view
 
 blueprint = Blueprint("lists", __name__)
 
-A_PAGE = 25
+_NOTABLE_WORKS = 9
 _MEMBERS_SHOWN = 4
 _SOURCE_COLUMNS = (
     *("iri", "name", "triples", "modified", "models", "resources"),
@@ -35,11 +35,12 @@ _SOURCE_COLUMNS = (
 @blueprint.get("/")
 def home() -> str:
     sources = [graph for graph in site().catalogue.graphs() if not graph.built_in]
+    notable = view().finder.works(Asked(_NOTABLE_WORKS, order="libraries"))
     return render_template(
         "home.html",
-        counts=view().manifest.levels(),
+        counts=view().manifest.levels() | {"Work": notable.total},
         triples=view().manifest.asserted,
-        works=hits.with_cards(view().finder.works("largest", {}, 9, 0).hits),
+        works=cards().of_hits(notable.hits),
         advice=_why_no_works(),
         sources=sorted(sources, key=lambda source: -source.triples)[:8],
         source_count=len(sources),
@@ -59,28 +60,7 @@ def _own_sources() -> list[Source]:
 
 @blueprint.get("/works")
 def works() -> Response:
-    order, page = request.args.get("sort") or "title", arguments.page_number()
-    if order not in ORDERS:
-        abort(400, f"The parameter 'sort' must be one of {', '.join(ORDERS)}.")
-    find = partial(view().finder.works, order, facets.chosen())
-    if (format := negotiation.list_format("json", "csv")) == "csv":
-        return hits.as_csv("works", find, A_PAGE)
-    listing = find(A_PAGE, (page - 1) * A_PAGE)
-    found, more = hits.with_cards(listing.hits), listing.total > page * A_PAGE
-    if format == "json":
-        records = [{**hits.record(card), "creators": hit.byline} for card, hit in found]
-        return jsonify(total=listing.total, more=more, works=records, facets=listing.facets)
-    return _page(
-        "works.html",
-        works=found,
-        total=listing.total,
-        facets=facets.shown(listing, leave_out="Work"),
-        advice=_why_no_works(),
-        orders=ORDERS,
-        order=order,
-        page=page,
-        more=more,
-    )
+    return work_lists.listed("works", view().finder.works, list(ORDERS), advice=_why_no_works())
 
 
 def _page(template: str, **context: Any) -> Response:
@@ -89,10 +69,15 @@ def _page(template: str, **context: Any) -> Response:
 
 @blueprint.get("/clusters")
 def clusters() -> Response:
+    page, finder = arguments.page_number(), view().finder
+    asked = Asked(A_PAGE, (page - 1) * A_PAGE)
+
+    def find(asked: Asked) -> Listing:
+        return finder.clusters(asked.limit, asked.offset)
+
     if (format := negotiation.list_format("json", "csv")) == "csv":
-        return hits.as_csv("clusters", view().finder.clusters, A_PAGE, size_column="members")
-    page = arguments.page_number()
-    listing = view().finder.clusters(A_PAGE, (page - 1) * A_PAGE)
+        return hits.as_csv("clusters", find, asked, size_column="members")
+    listing = find(asked)
     firsts = [ntriples.node(hit.node) for hit in listing.hits]
     samples = [
         [row["member"] for row in view().rows("cluster-sample", _MEMBERS_SHOWN, resource=first)]

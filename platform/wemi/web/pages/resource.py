@@ -1,4 +1,4 @@
-"""The page of any resource."""
+"""The page of any resource. A record of a work leads with the work's page."""
 
 import re
 from collections import defaultdict
@@ -12,9 +12,12 @@ from wemi.bundled_files import shorten
 from wemi.catalogue import saved_validation
 from wemi.catalogue.cards import Card, Node
 from wemi.description.record import name_in
+from wemi.search.facets import Choice, Filters
+from wemi.search.finding import Asked
 from wemi.web import arguments, negotiation
-from wemi.web.pages import diagram, linked_data, property_groups, stack, tables
+from wemi.web.pages import diagram, linked_data, property_groups, stack, tables, work
 from wemi.web.site import cards, site, view
+from wemi.works.lookup import key_given
 
 blueprint = Blueprint("resource", __name__)
 
@@ -29,6 +32,8 @@ def show() -> Response:
     if not request.args.get("iri"):
         abort(400, "Name a resource with the parameter 'iri'.")
     node = ntriples.node(ntriples.resource(request.args["iri"].strip()))
+    if found := view().works.work(key) if (key := key_given(node)) else None:
+        return work.moved_to(found)
     fragments = linked_data.fragments_of(node)
     if not (cards()[node].levels or fragments or linked_data.is_known(node) or _is_a_name(node)):
         abort(404, f"The catalogue says nothing of {request.args['iri']}. Try a search.")
@@ -36,6 +41,9 @@ def show() -> Response:
         return tables.as_csv(cards()[node])
     if negotiation.prefers_data():
         return linked_data.description([node, *fragments])
+    is_bare_work = "Work" in cards()[node].levels and request.args.keys() <= {"iri", "format"}
+    if is_bare_work and (found := view().works_above([str(node)]).get(str(node))):
+        return work.page(found)
     direction = next((d for d in property_groups.QUERIES if d in request.args), None)
     return make_response(_listing(node, direction) if direction else _page(node, fragments))
 
@@ -88,8 +96,11 @@ def _page(node: Node, fragments: list[Node]) -> str:
     tree = stack.tree(view(), cards(), node, page, fold)
     members = [cards()[member] for nodes, _ in clusters.values() for member in nodes]
     sources = {s for section in sections for s in section.sources()}
+    whole = view().works_above([str(node)] if card.levels or clusters else []).get(str(node))
     return render_template(
         "resource.html",
+        whole=whole and cards().of_work(whole.brief),
+        is_subject=_is_a_subject(card),
         card=card,
         cards=cards(),
         table=table,
@@ -112,6 +123,13 @@ def _page(node: Node, fragments: list[Node]) -> str:
         names_shown=_NAMES_SHOWN,
         json_ld=linked_data.embedded(node, asserted["out"]),
     )
+
+
+def _is_a_subject(card: Card) -> bool:
+    """Works that are about a work are on its own page."""
+    is_concept = not card.levels and card.name[0] != "_" and view().has_works
+    asked = Asked(1, filters=Filters(within=Choice("subject", card.name)), order="largest")
+    return is_concept and bool(view().finder.works(asked).total)
 
 
 def _mentioned(card: Card) -> list[Node]:

@@ -4,16 +4,19 @@ from functools import partial
 
 from flask import Blueprint, Response, abort, jsonify, make_response, render_template, request
 
+from wemi import ntriples, word_lists
 from wemi.bundled_files import term
-from wemi.search.finding import Hit
-from wemi.web import arguments, negotiation
+from wemi.catalogue.cards import Card, Node
+from wemi.folding import folded
+from wemi.search.finding import ORDERS, RELEVANCE, Hit
+from wemi.web import negotiation
 from wemi.web.pages import examples, facets, hits
 from wemi.web.site import cards, view
 
 blueprint = Blueprint("search", __name__)
 
 _HITS_A_PAGE = 15
-_MATCHES_SHOWN = 4
+_MATCHES_LISTED = 4
 _PEOPLE_SHOWN = 5
 _SUGGESTIONS = 8
 _SAME_PERSON = str(term("wemi:samePerson"))
@@ -21,28 +24,27 @@ _SAME_PERSON = str(term("wemi:samePerson"))
 
 @blueprint.get("/search")
 def results() -> Response:
-    text, page, filters = request.args.get("q", ""), arguments.page_number(), facets.chosen()
-    find = partial(view().finder.search, text, filters)
-    if (format := negotiation.list_format("json", "csv")) == "csv":
-        return hits.as_csv("search", find, _HITS_A_PAGE)
-    listing = find(_HITS_A_PAGE, (page - 1) * _HITS_A_PAGE)
-    named = _people(text) if page == 1 and not filters else []
-    hits.fetch_cards(cards(), listing.hits + named, _MATCHES_SHOWN)
-    found = [
-        (card, hit, list(map(cards().of, hit.matches[:_MATCHES_SHOWN])))
-        for card, hit in hits.with_cards(listing.hits)
-    ]
-    people, more = hits.with_cards(named), listing.total > page * _HITS_A_PAGE
+    text, format = request.args.get("q", ""), negotiation.list_format("json", "csv")
+    asked = facets.asked(_HITS_A_PAGE, [RELEVANCE, *ORDERS], format)
+    find = partial(view().finder.search, text)
+    if format == "csv":
+        return hits.as_csv("search", find, asked)
+    listing = find(asked)
+    found, more = cards().of_hits(listing.hits), listing.total > asked.offset + asked.limit
+    named = _people(text) if not (asked.offset or asked.filters) else []
+    people = list(zip(cards().of_hits(named), named, strict=True))
     if format == "json":
+        matches = _matches(text, listing.hits, _MATCHES_LISTED)
         records = [
-            {**hits.record(card), "creators": hit.byline, "matches": [*map(hits.record, matches)]}
-            for card, hit, matches in found
+            hits.work_record(card) | {"matches": [*map(hits.record, matches.get(hit.node, ()))]}
+            for card, hit in zip(found, listing.hits, strict=True)
         ]
         return jsonify(
             query=text,
             total=listing.total,
             more=more,
             cut_off=False,
+            partial=listing.is_partial,
             results=records,
             people=[hits.record(card) for card, _ in people],
             facets=listing.facets,
@@ -52,13 +54,36 @@ def results() -> Response:
             "search.html",
             text=text,
             total=listing.total,
-            results=found,
+            is_partial=listing.is_partial,
+            works=found,
+            found_as=_found_as(text, listing.hits, found),
             people=people,
             facets=facets.shown(listing),
-            page=page,
+            asked=asked,
+            orders=[RELEVANCE, "year", "newest", "title"],
             more=more,
         )
     )
+
+
+def _matches(text: str, listed: list[Hit], most: int) -> dict[str, list[Card]]:
+    found = {node: some[:most] for node, some in view().finder.matches(text, listed).items()}
+    cards().of_hits([hit for some in found.values() for hit in some])
+    return {node: cards().of_hits(some) for node, some in found.items()}
+
+
+def _found_as(text: str, listed: list[Hit], works: list[Card]) -> dict[Node, Card]:
+    """Where a work's own title has none of the words, the title of an edition that has them."""
+    sought = set(folded(text).split()) - word_lists.listed("optionalWords")
+
+    def has_some(*texts: str) -> bool:
+        given = folded(" ".join(texts))
+        return any(word in given for word in sought)
+
+    pairs = zip(listed, works, strict=True)
+    unexplained = [hit for hit, card in pairs if not has_some(card.label, *card.byline)]
+    matches = _matches(text, unexplained, 1).items()
+    return {ntriples.node(node): some[0] for node, some in matches if has_some(some[0].label)}
 
 
 def _people(text: str) -> list[Hit]:
@@ -71,7 +96,7 @@ def _people(text: str) -> list[Hit]:
     for hit in found:
         node = first_of.get(hit.node, hit.node)
         size = hit.size + (people[node].size if node in people else 0)
-        people[node] = hit._replace(node=node, size=size)
+        people[node] = Hit(node, size, hit.record if node == hit.node else None)
     return list(people.values())[:_PEOPLE_SHOWN]
 
 

@@ -13,9 +13,9 @@ from flask import Response, abort, request
 
 from wemi.catalogue.cards import Card
 from wemi.catalogue.view import Row, Rows
+from wemi.folding import folded
 from wemi.formats.output import cell_text
 from wemi.languages import language_name, primary
-from wemi.search.words import folded
 from wemi.web import answers, arguments
 from wemi.web.site import cards, view
 
@@ -40,15 +40,16 @@ class Kind(NamedTuple):
 
 _OF_RESOURCES = (
     Kind("copies", "copy", "copies-of-work", "work", "item",
-         ("title", "language", "year", "publisher", "holder", "shelfmark", "via"),
+         ("title", "language", "year", "publisher", "library", "holder", "shelfmark", "via"),
          ("language", "year", "holder")),
     Kind("editions", "edition", "editions-of-work", "work", "edition",
-         ("title", "language", "year", "publisher", "identifier", "copies", "via"),
+         ("title", "language", "year", "publisher", "identifier", "library", "copies", "via"),
          ("language", "year")),
 )  # fmt: skip
 _OF_AGENTS = (
-    Kind("works", "work", "works-by-creator", "creator", "work",
-         ("title", "year", "language", "role"), ("language", "year", "role")),
+    Kind("works", "work", "works-credited", "creator", "work",
+         ("title", "year", "language", "editions", "libraries", "role"),
+         ("language", "year", "role")),
     Kind("publications", "publication", "editions-by-publisher", "publisher", "edition",
          ("title", "creator", "year", "language"), ("language", "year")),
 )  # fmt: skip
@@ -107,22 +108,15 @@ def as_csv(card: Card) -> Response:
 
 
 def _rows(kind: Kind, card: Card) -> Rows:
-    rows = view().rows(kind.query, **{kind.parameter: card.node})  # type: ignore[arg-type]
-    if "cluster" in rows.columns:
-        # A work is listed once, by its earliest record.
-        firsts: dict[Any, Row] = {}
-        for row in rows:
-            firsts.setdefault(row["cluster"] or row[kind.subject], row)
-        rows[:] = firsts.values()
-    return rows
+    return view().rows(kind.query, **{kind.parameter: card.node})  # type: ignore[arg-type]
 
 
 def _chosen(card: Card) -> tuple[Kind | None, Any, list[tuple[Kind, int | None]]]:
     """The table that the request names, or else the first that has rows."""
     asked = request.args.get("show")
-    if asked and asked not in [kind.name for kind in _OF_RESOURCES + _OF_AGENTS]:
-        abort(400, "The parameter 'show' must be copies, editions, works or publications.")
-    if card.levels == ["Item"]:
+    if asked and asked not in ["record", *(kind.name for kind in _OF_RESOURCES + _OF_AGENTS)]:
+        abort(400, "The parameter 'show' must be copies, editions, works, publications or record.")
+    if card.levels == ["Item"] or asked == "record":
         return None, None, []
     for kinds in (_OF_RESOURCES,) if card.levels else (_OF_AGENTS, _OF_RESOURCES):
         answered: dict[Kind, Rows] = {}
@@ -162,7 +156,8 @@ def _values(column: str, term: Any) -> list[str]:
 
 
 def _tells(column: str, term: Any) -> bool:
-    return term is not None and (column, term.value) not in (("via", "direct"), ("role", "creator"))
+    """How a row was reached is for the download alone."""
+    return term is not None and column != "via" and (column, term.value) != ("role", "creator")
 
 
 def _choices(column: str, rows: list[Row]) -> list[Choice]:
@@ -173,7 +168,7 @@ def _choices(column: str, rows: list[Row]) -> list[Choice]:
 
 
 def _order(column: str) -> Callable[[str], Any]:
-    return int if column in ("year", "copies") else folded
+    return int if column in ("year", "copies", "editions", "libraries") else folded
 
 
 def _narrowed(kind: Kind, rows: list[Row]) -> list[Row]:

@@ -1,0 +1,124 @@
+"""Works as triples among the descriptions. docs/works.md lists the terms."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from orjson import dumps
+
+from wemi.bundled_files import prefixes
+from wemi.description.record import joined, names_of
+from wemi.description.stacks import Entity
+from wemi.ntriples import XSD
+from wemi.store.database import Database
+from wemi.works.assembling import Assembly
+from wemi.works.record import address_of
+from wemi.works.summarising import Summarised
+from wemi.works.topics import heading_key, main_heading
+
+_NAMESPACE = prefixes()["desc"]
+WORK, _KNOWN_AS, _EDITION = (f"<{_NAMESPACE}{name}>" for name in ("work", "knownAs", "edition"))
+_EDITIONS_A_PIECE = 200
+_WORKS_A_PIECE = 500
+
+
+def _text(subject: str, name: str, text: str) -> str:
+    # A string in JSON is also one in N-Triples.
+    return f"{subject} <{_NAMESPACE}{name}> {dumps(text).decode()} .\n" if text else ""
+
+
+def in_pieces(assembly: Assembly) -> Iterator[str]:
+    works = [each for each in assembly.works if each.work.brief.key]
+    for start in range(0, len(works), _WORKS_A_PIECE):
+        some = works[start : start + _WORKS_A_PIECE]
+        yield "".join([line for each in some for line in (*_links(each), *_facts(each))])
+    names = (_text(node, "knownAs", name) for node, name in assembly.blank_names.items())
+    yield "".join([*names, *_libraries(assembly)])
+
+
+def of_moves(moves: Iterable[tuple[str, str]]) -> str:
+    return "".join(
+        f"{address_of(old)} <{_NAMESPACE}movedTo> {address_of(new)} .\n" for old, new in moves
+    )
+
+
+def members(each: Summarised) -> Iterator[str]:
+    """The nodes that name the work's address."""
+    linked = (entity for entity in each.group.linked if not entity.is_shared)
+    return (node for entity in {*each.group.heads, *linked} for node in entity.members)
+
+
+def _links(each: Summarised) -> Iterator[str]:
+    address, first = address_of(each.work.brief.key), each.first
+    yield from (f"{node} {WORK} {address} .\n" for node in members(each))
+    # A walk from the first record has to reach the whole work.
+    for head in each.group.heads:
+        if (
+            head is not first
+            and not head.above
+            and (head.cluster != first.cluster or not head.cluster)
+        ):
+            yield f"{first.node} <{_NAMESPACE}downOrAcross> {head.node} .\n"
+
+
+def _facts(each: Summarised) -> Iterator[str]:
+    work, brief, topics = each.work, each.work.brief, each.topics
+    address, rows = address_of(brief.key), work.editions
+    yield _text(address, "workRecord", work._replace(editions=rows[:_EDITIONS_A_PIECE]).as_json())
+    for start in range(_EDITIONS_A_PIECE, len(rows), _EDITIONS_A_PIECE):
+        piece = start, list(map(tuple, rows[start : start + _EDITIONS_A_PIECE]))
+        yield _text(address, "moreEditions", dumps(piece).decode())
+    yield _text(address, "workTitle", brief.titles[0].text if brief.titles else "")
+    yield _text(address, "workCreator", joined(names_of(work.creators) or brief.byline))
+    yield _text(address, "workYear", str(brief.year or ""))
+    yield _text(address, "workLanguage", ", ".join(brief.original_languages))
+    for name, number in (("editions", brief.editions), ("libraries", brief.libraries)):
+        yield f'{address} <{_NAMESPACE}{name}> "{number}"^^<{XSD}integer> .\n'
+    yield from (_text(address, "subject", key) for key in subject_keys(each))
+    yield from (_text(address, "series", key) for key in _series_keys(each))
+    for name, place in topics.series:
+        yield _text(
+            address, "seriesPlace", place and f"{heading_key(name)} ; {_sorting(place)} ; {place}"
+        )
+    if "Work" not in brief.levels:
+        yield _text(address, "lacksWork", "true")
+
+
+def _sorting(place: str) -> str:
+    return ".".join(number.zfill(8) for number in re.findall("[0-9]+", place)[:4]) or "~"
+
+
+def subject_keys(each: Summarised) -> set[str]:
+    """A work on `Bees -- Wales` is on bees."""
+    keys = set(map(heading_key, each.topics.subjects))
+    return keys.union([heading_key(main_heading(key)) for key in keys], each.topics.subject_iris)
+
+
+def _series_keys(each: Summarised) -> set[str]:
+    return {heading_key(name) for name, _ in each.topics.series}.union(each.topics.series_iris)
+
+
+def _libraries(assembly: Assembly) -> Iterator[str]:
+    """Most copies have their edition's, and say nothing."""
+    reader = assembly.editions
+    said: dict[Entity, str] = {}
+    for entity in assembly.batch.entities:
+        if "Manifestation" in entity.levels:
+            is_first = entity.edition is entity
+            names = reader.libraries((is_first and entity.same_editions) or [entity])
+            said[entity] = "; ".join(names)
+            yield from (_text(node, "library", said[entity]) for node in entity.members)
+        elif entity.is_copy:
+            own = "; ".join(reader.names(reader.sources([entity])))
+            if not entity.is_plain_copy or any(said[upper] != own for upper in entity.above):
+                yield _text(entity.node, "library", own)
+
+
+def is_name_taken(descriptions: Database, name: str, but_by: set[str]) -> bool:
+    holders = descriptions.match(None, _KNOWN_AS, dumps(name).decode())
+    return any(node not in but_by for node, _, _ in holders)
+
+
+def stored_records(descriptions: Database, edition: str) -> set[str]:
+    """All the records of the same edition."""
+    firsts = descriptions.values(edition, _EDITION)
+    return {node for first in firsts for node, _, _ in descriptions.match(None, _EDITION, first)}
