@@ -76,7 +76,7 @@ LDR:
   note: a
   original title: &translation_note
     from: a
-    pattern: "^(?:(?:an? )?(?:\\w+ )?(?:translation|translated|trans\\.) (?:of|from(?= ?:))|\
+    pattern: "^(?:(?:an? )?(?:\\w+ )?(?:translation|translated|trans\\.) (?:of(?! title)|from(?= ?:))|\
       (?:first|originally|previously|also) (?:published|issued)[^:]{0,40} (?:as|under (?:the )?title)(?= ?:)|\
       original ?tit(?:le|el|tel)\\w*|orig\\.?[ :s]*tit\\w*\\.?|t[ií]t(?:\\.|ulo|olo|re) orig\\w*\\.?|\
       tyt\\. oryg\\.|alkuteos|einheitssacht\\w*\\.?|trad(?:\\.|ucción|uction|uzione|ução|uit) d[ei]|\

@@ -68,9 +68,10 @@
       link.dataset.page = "";
       link.href = `${resource}?iri=${encodeURIComponent(link.getAttribute("href"))}`;
     }
-    // YASGUI leaves a menu unnamed, a scrolling box out of the keyboard's reach, and a button
-    // that is no tab in its list of tabs.
+    // YASGUI leaves a menu and a column unnamed, a scrolling box out of the keyboard's reach, and
+    // a button that is no tab in its list of tabs.
     for (const menu of holder.querySelectorAll(".tableSizer")) menu.ariaLabel = "Rows on a page";
+    for (const corner of holder.querySelectorAll("th .dt-column-title:empty")) corner.textContent = "#";
     for (const box of holder.querySelectorAll(".CodeMirror-scroll")) box.tabIndex = 0;
     for (const part of holder.querySelectorAll("[role=tablist], [role=tab]")) {
       part.removeAttribute("role");

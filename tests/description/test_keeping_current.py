@@ -13,6 +13,7 @@ from wemi.description.record import Description
 from wemi.inference import maintenance
 from wemi.search.facets import FACETS
 from wemi.search.finding import Asked
+from wemi.search.matching import Typos
 from wemi.store import reading_ahead
 from wemi.store.snapshot import SEARCH
 
@@ -105,7 +106,7 @@ def test_a_change_to_one_cluster_is_right_for_those_that_anthologies_lead_to(
 
     def everything():
         finder = catalogue.view().finder
-        matches = finder.matches("green", finder.called("green", 50))
+        matches = finder.matches("green", finder.called("green", 50), Typos.NONE)
         return contents(catalogue), {node: sorted(found) for node, found in matches.items()}
 
     with Catalogue(new_store()) as catalogue:

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from support.pages import visit
 from support.rdf import EX, PREFIXES
-from wemi.search import finding, matching
+from wemi.search import matching
 from wemi.search.facets import Choice, Filters
 from wemi.search.finding import Asked
 from wemi.search.matching import Typos
@@ -130,7 +130,7 @@ CODES = {
 
 
 def test_spellings_meet_by_rule_and_not_as_typos(catalogue, load, monkeypatch):
-    monkeypatch.setattr(finding, "Typos", [Typos.NONE])
+    monkeypatch.setattr(matching.Matcher, "tolerances", lambda *_: [Typos.NONE])
     load(
         "".join(f':t{n} a w:Work ; dct:title "{title}" .' for n, title in enumerate(SPELLINGS))
         + "".join(

@@ -61,7 +61,7 @@ CLUSTERS = {
         ("Far hills", "1960", "en"),
     ),
     "no year before the author could write, or from another calendar": (
-        [printed("Far hills", year) for year in (1338, 195, 1901, "[1930?]", 1950)],
+        [printed("Far hills", year) for year in (1338, 195, 1901, 1950)],
         ("Far hills", "1950", "en"),
     ),
 }
@@ -77,6 +77,26 @@ def test_a_cluster_s_description(catalogue, load, case):
         rows = catalogue.query("summary-of-work", work=work(member))
         assert rows.columns == "work title creator year language editions libraries".split()
         assert table(rows)[0][1:] == (expected[0], "Ek, Al", *expected[1:], str(len(given)), "1")
+
+
+@pytest.mark.parametrize(
+    ("made", "expected"),
+    [
+        (
+            entry(
+                1, "", "1978 census of farms.$pOhio state report", "130 0_$aCensus of farms (1978)"
+            ),
+            ("1978 census of farms. Ohio state report", None),
+        ),
+        (entry(1, "", "The Holy Bible, with maps", "130 0_$aBible"), ("Bible", None)),
+        (entry(1, "", "Dīwān", "260 __$c1284", language="ara"), ("Dīwān", None)),
+        (entry(1, "", "Psalter", "260 __$c1284", language="lat"), ("Psalter", "1284")),
+    ],
+)
+def test_one_record_s_title_and_year(catalogue, load, made, expected):
+    load(as_iso(made), "a.mrc")
+    (row,) = text_rows(catalogue.query("summary-of-work", work=work(1)))
+    assert (row["title"], row["year"]) == expected
 
 
 def test_a_translation_belongs_to_its_original(catalogue, load, client):

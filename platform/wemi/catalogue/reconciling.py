@@ -17,6 +17,7 @@ from wemi.folding import folded
 from wemi.matching import names, titles
 from wemi.matching.contrasting import Contrast, contrast
 from wemi.matching.lexicon import Lexicon
+from wemi.search.matching import Typos
 
 WORK, PERSON = "Work", "Person"
 TYPES = {WORK: term("w:Work").value, PERSON: term("foaf:Person").value}
@@ -77,7 +78,7 @@ class Reconciler:
         text, by_title = next((each for each in searches if each[1]), ("", []))
         hits = [*by_number, *by_title]
         self._cards.fetch(ntriples.node(hit.node) for hit in hits)
-        matches = finder.matches(re.sub(r'[-:"“„«]', " ", text), hits)
+        matches = finder.matches(re.sub(r'[-:"“„«]', " ", text), hits, Typos.IN_UNKNOWN_WORDS)
         for place, (hit, card) in enumerate(zip(hits, self._cards.of_hits(hits), strict=True)):
             others = self._cards.of_hits(matches.get(hit.node, [])[:4])
             score = (

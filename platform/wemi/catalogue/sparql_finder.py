@@ -3,7 +3,10 @@
 from collections.abc import Collection, Mapping
 
 from wemi.catalogue.view import Rows, View
+from wemi.formats.output import cell_text
 from wemi.search.finding import Asked, Hit, Listing
+from wemi.search.matching import Typos
+from wemi.search.series_places import Place
 from wemi.works.record import key_in
 
 # So many records may be of one work.
@@ -35,7 +38,7 @@ class SparqlFinder:
                 return found[:limit]
             most *= _RECORDS_A_HIT
 
-    def matches(self, text: str, hits: list[Hit]) -> Mapping[str, list[Hit]]:
+    def matches(self, text: str, hits: list[Hit], typos: Typos) -> Mapping[str, list[Hit]]:
         return {}
 
     def titled(self, text: str, limit: int) -> list[Hit]:
@@ -53,10 +56,16 @@ class SparqlFinder:
             total = view.manifest.levels()["Work"]
             return Listing([Hit(str(row["work"])) for row in rows], total, {})
         if subject := asked.filters.within:
-            return listing_of(view, view.rows("works-on-subject", subject=subject.value), asked)
+            return listing_of(
+                view, _keys(view.rows("works-on-subject", subject=subject.value)), asked
+            )
         total = int(view.rows("work-count")[0]["works"].value)
-        page = listing_of(view, view.rows("works-in-order", limit, offset), Asked(limit))
+        page = listing_of(view, _keys(view.rows("works-in-order", limit, offset)), Asked(limit))
         return page._replace(total=total)
+
+    def series(self, name: str) -> list[Place]:
+        rows = self._view.rows("works-in-series", series=name)
+        return [Place(key_in(str(row["work"])), cell_text(row["number"])) for row in rows]
 
     def citing(self, citations: Collection[str], limit: int) -> list[Hit]:
         return []
@@ -67,11 +76,12 @@ class SparqlFinder:
         return Listing(hits[offset : offset + limit], len(hits), {})
 
 
-def listing_of(view: View, rows: Rows, asked: Asked) -> Listing:
-    """A part of the rows of a query whose column `work` has addresses."""
-    keys = [key_in(str(row["work"])) for row in rows[asked.offset : asked.offset + asked.limit]]
-    works = view.works.works(keys)
-    briefs = (works[key].brief for key in keys)
-    return Listing(
-        [Hit(brief.first, brief.editions, brief=brief) for brief in briefs], len(rows), {}
-    )
+def _keys(rows: Rows) -> list[str]:
+    return [key_in(str(row["work"])) for row in rows]
+
+
+def listing_of(view: View, keys: list[str], asked: Asked) -> Listing:
+    """A part of the works with these addresses."""
+    works = view.works.works(some := keys[asked.offset : asked.offset + asked.limit])
+    briefs = (works[key].brief for key in some)
+    return Listing([Hit(b.first, b.editions, brief=b) for b in briefs], len(keys), {})

@@ -23,7 +23,7 @@ from wemi.description.describing import Batch
 from wemi.description.record import Agent, Description
 from wemi.description.stacks import Entity
 from wemi.languages import language_name
-from wemi.search import title_order
+from wemi.search import series_places, title_order
 from wemi.search.facets import number_of
 from wemi.search.schema import UNDATED
 from wemi.search.words import indexed, indexed_code, indexed_text, short_forms, whole_forms
@@ -153,6 +153,7 @@ class _Said:
         sources = (self._batch.descriptions[n].sources for head in heads for n in head.members)
         names = [title.text for title in brief.titles]
         lower = {text for member in owners for text in self._words(member)[0]}
+        lower.update(map(indexed_text, names))
         return {
             "id": brief.first,
             "name": list(map(indexed_text, names)),
@@ -193,7 +194,7 @@ def _of_topics(each: Summarised) -> Entry:
         how + citation
         for how, texts in ((ABOUT, topics.subjects), (ADAPTS, topics.adapts), (CITES, topics.cites))
         for text in texts
-        for citation in titles.citations_in(text)
+        for citation in titles.citations_in(main_heading(text))
     }
     # A film or an abridgement often has the title of its source, and names that one's author.
     agents = chain(work.creators, *(m.own.contributors for m in each.group.members[:_MOST_HEADS]))
@@ -208,6 +209,7 @@ def _of_topics(each: Summarised) -> Entry:
         ],
         "subject_key": list(as_triples.subject_keys(each)),
         "cites": list(cites),
+        "series_place": list(series_places.terms(each)),
         **_numbered("heading", map(main_heading, topics.subjects)),
         **_numbered("genre", topics.genres),
     }

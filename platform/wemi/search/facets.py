@@ -1,6 +1,8 @@
 """Narrowing a list, and counting the ways to narrow it."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import lru_cache
 from hashlib import blake2b
 from typing import Any, NamedTuple
@@ -25,6 +27,8 @@ _VALUES_A_SEGMENT = 2000
 
 # For each facet, its commonest values with their counts.
 Counts = dict[str, list[tuple[str, int]]]
+# Gives the stored fields of an entry that a query finds.
+_EntryOf = Callable[[Query], Mapping[str, Any]]
 
 
 class Choice(NamedTuple):
@@ -105,27 +109,37 @@ class Faceting:
         last = UNDATED - 1 if until is None else min(until, UNDATED - 1)
         return Query.range_query(self._schema, "first_year", FieldType.Integer, since, last)
 
-    def counts(
-        self,
-        query: Query,
-        filters: Filters,
-        names: Iterable[str],
-        size: int,
-        entry_of: Callable[[Query], Mapping[str, Any]],
-    ) -> Counts:
-        """A facet with chosen values is counted without them, so that more can be chosen."""
+    @contextmanager
+    def counting(
+        self, query: Query, filters: Filters, names: Iterable[str], size: int
+    ) -> Iterator[Callable[[_EntryOf], Counts]]:
+        """Counts on other cores, while the caller ranks. It gives a function that waits for them.
+
+        A facet with chosen values is counted without them, so that more can be chosen.
+        """
         names = [name for name in names if name in self._fields]
         chosen = {choice.facet for choice in filters.choices if not choice.is_excluded}
-        counted = self._aggregated(self.narrowed(query, filters), set(names) - chosen, size)
-        for name in chosen.intersection(names):
-            counted |= self._aggregated(self.narrowed(query, filters, name), [name], size)
-        found = {}
-        for name in names:
-            pairs = [(b["key"], b["doc_count"]) for b in counted[name]["buckets"]]
-            if self._is_by_number(field := self._fields[name]):
-                pairs = [(self._called(field, int(key), entry_of), count) for key, count in pairs]
-            found[name] = sorted(pairs, key=lambda pair: (-pair[1], pair[0]))
-        return found
+        plain = [name for name in names if name not in chosen]
+        shares = [("", plain[::2]), ("", plain[1::2])]
+        shares += [(name, [name]) for name in chosen.intersection(names)]
+        with ThreadPoolExecutor(2) as threads:
+            tasks = [
+                threads.submit(self._aggregated, self.narrowed(query, filters, but), some, size)
+                for but, some in shares
+                if some
+            ]
+
+            def counts(entry_of: _EntryOf) -> Counts:
+                counted = {name: found for task in tasks for name, found in task.result().items()}
+                return {name: self._named(name, counted[name], entry_of) for name in names}
+
+            yield counts
+
+    def _named(self, name: str, counted: Any, entry_of: _EntryOf) -> list[tuple[str, int]]:
+        pairs = [(bucket["key"], bucket["doc_count"]) for bucket in counted["buckets"]]
+        if self._is_by_number(field := self._fields[name]):
+            pairs = [(self._called(field, int(key), entry_of), count) for key, count in pairs]
+        return sorted(pairs, key=lambda pair: (-pair[1], pair[0]))
 
     def _is_by_number(self, field: str) -> bool:
         return field in NUMBERED and f"{field}_number" in self._present
@@ -137,10 +151,8 @@ class Faceting:
             if self._is_by_number(field):
                 terms.update(field=f"{field}_number", segment_size=_VALUES_A_SEGMENT)
             asked[name] = {"terms": terms}
-        return self._searcher.aggregate(query, asked) if asked else {}
+        return self._searcher.aggregate(query, asked)
 
-    def _called(
-        self, field: str, number: int, entry_of: Callable[[Query], Mapping[str, Any]]
-    ) -> str:
+    def _called(self, field: str, number: int, entry_of: _EntryOf) -> str:
         names = entry_of(self._is_numbered(field, number))[field]
         return next(str(name) for name in names if number_of(field, name) == number)

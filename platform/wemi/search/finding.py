@@ -3,17 +3,18 @@
 import json
 import tempfile
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 import tantivy
 from tantivy import Order, Query
 
-from wemi.search import syntax, title_order
+from wemi.search import series_places, syntax, title_order
 from wemi.search.facets import UNFILTERED, Counts, Faceting, Filters
 from wemi.search.matching import Matcher, Typos, all_of, any_of
 from wemi.search.schema import ORDER_FIELDS
+from wemi.search.series_places import Place
 from wemi.search.syntax import Search
 from wemi.works.record import Brief
 
@@ -80,7 +81,7 @@ class Finder(Protocol):
     def called(self, text: str, limit: int) -> list[Hit]:
         """The works that have every word. Nothing in the text is syntax."""
 
-    def matches(self, text: str, hits: list[Hit]) -> Mapping[str, list[Hit]]:
+    def matches(self, text: str, hits: list[Hit], typos: Typos) -> Mapping[str, list[Hit]]:
         """For each hit's node, the resources in that work that have the words."""
 
     def titled(self, text: str, limit: int) -> list[Hit]:
@@ -90,6 +91,8 @@ class Finder(Protocol):
         """People and bodies by name. With no text, those with the most works."""
 
     def works(self, asked: Asked) -> Listing: ...
+
+    def series(self, name: str) -> list[Place]: ...
 
     def citing(self, citations: Collection[str], limit: int) -> list[Hit]: ...
 
@@ -126,26 +129,34 @@ class IndexFinder:
         return Matcher(self._schema, self._searcher, search, self._fields)
 
     def search(self, text: str, asked: Asked) -> Listing:
-        if not (matcher := self._matcher(syntax.parsed(text))):
-            return Listing([], 0, {})
-        query = self._with_every_word(matcher)
-        is_partial = query is None
-        if (query := query or self._with_most_words(matcher)) is None:
-            return Listing([], 0, {name: [] for name in asked.facets})
+        matcher = self._matcher(syntax.parsed(text))
+        for query, is_partial in self._attempts(matcher) if matcher else ():
+            listing = self._searched(matcher, query, asked)
+            # Filters that leave nothing are no reason to loosen the words.
+            if listing.total or (asked.filters and self._finds_any(query)):
+                return listing._replace(is_partial=is_partial)
+        return Listing([], 0, {name: [] for name in asked.facets})
+
+    def _attempts(self, matcher: Matcher) -> Iterator[tuple[Query, bool]]:
+        """Ever looser queries, and whether each is content with some of the words."""
+        for typos in matcher.tolerances(self._of_works):
+            query = all_of([matcher.every_word(self._of_works, typos), self._hits])
+            if typos is Typos.NONE or self._finds_any(query):
+                yield query, False
+        if most := self._with_most_words(matcher):
+            yield most, True
+
+    def _searched(self, matcher: Matcher, query: Query, asked: Asked) -> Listing:
         faceting = Faceting(self._schema, self._searcher, self._fields, of_hits=True)
         narrowed = faceting.narrowed(query, asked.filters)
         if asked.order == RELEVANCE:
             narrowed = self._ranked(matcher, narrowed)
-        counts = faceting.counts(query, asked.filters, asked.facets, asked.facet_size, self._first)
-        return Listing(*self._listed(narrowed, asked), counts, is_partial)
+        with faceting.counting(query, asked.filters, asked.facets, asked.facet_size) as counts:
+            return Listing(*self._listed(narrowed, asked), counts(self._first))
 
     def _ranked(self, matcher: Matcher, query: Query) -> Query:
         whole = "name_whole" if self._shown == "name" else "whole"
         return matcher.ranked(query, self._shown, (whole, "name_part", "lower_whole"))
-
-    def _with_every_word(self, matcher: Matcher) -> Query | None:
-        queries = (all_of([matcher.every_word(self._of_works, t), self._hits]) for t in Typos)
-        return next(filter(self._finds_any, queries), None)
 
     def _with_most_words(self, matcher: Matcher) -> Query | None:
         # Beside a phrase or a field, none of the plain words need be there.
@@ -164,17 +175,17 @@ class IndexFinder:
 
     def called(self, text: str, limit: int) -> list[Hit]:
         matcher = self._matcher(syntax.plain(text))
-        query = self._with_every_word(matcher) if matcher else None
-        return self._listed(self._ranked(matcher, query), Asked(limit))[0] if query else []
+        for query, is_partial in self._attempts(matcher) if matcher else ():
+            if not is_partial and (found := self._searched(matcher, query, Asked(limit)).hits):
+                return found
+        return []
 
-    def matches(self, text: str, hits: list[Hit]) -> Mapping[str, list[Hit]]:
+    def matches(self, text: str, hits: list[Hit], typos: Typos) -> Mapping[str, list[Hit]]:
         found = defaultdict(list)
         if hits and (matcher := self._matcher(syntax.parsed(text))) and "head" in self._fields:
-            words = matcher.every_word(
-                self._weights("title", "creator", "detail"), Typos.IN_UNKNOWN_WORDS
-            )
+            words = matcher.every_word(self._weights("title", "creator", "detail"), typos)
             # Whatever is below a work has its creator, so that alone is no match.
-            in_itself = matcher.some_word(self._weights("title", "detail"))
+            in_itself = matcher.some_word(self._weights("title", "detail"), typos)
             within = self._is_any("head", [hit.node for hit in hits])
             query = matcher.ranked(all_of([within, words, in_itself]), "title", ["whole"])
             results: Any = self._searcher.search(query, _MATCHES_A_HIT * len(hits), False)
@@ -215,10 +226,20 @@ class IndexFinder:
         every = all_of([self._is("level", "Work"), self._hits])
         faceting = Faceting(self._schema, self._searcher, self._fields, of_hits=False)
         key = asked.filters, asked.facets, asked.facet_size
-        counts = self._work_facets.get(key) or faceting.counts(every, *key, self._first)
+        known = self._work_facets.get(key)
+        with faceting.counting(every, asked.filters, () if known else key[1], key[2]) as counts:
+            hits, total = self._listed(faceting.narrowed(every, asked.filters), asked)
+            known = known or counts(self._first)
         if len(self._work_facets) < _FACET_LISTS_KEPT:
-            self._work_facets[key] = counts
-        return Listing(*self._listed(faceting.narrowed(every, asked.filters), asked), counts)
+            self._work_facets[key] = known
+        return Listing(hits, total, known)
+
+    def series(self, name: str) -> list[Place]:
+        return (
+            series_places.places(self._searcher, name)
+            if series_places.FIELD in self._fields
+            else []
+        )
 
     def citing(self, citations: Collection[str], limit: int) -> list[Hit]:
         if "cites" not in self._fields or not citations:

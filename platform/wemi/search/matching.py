@@ -1,6 +1,6 @@
 """What a search asks of the index, and how well an entry fits it."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from enum import Enum
 from math import log
 
@@ -26,6 +26,8 @@ _TITLE_AND_AUTHOR = 1.6
 _IN_ORDER, _SHORT_TITLE = 0.3, 0.25
 _UNFINISHED, _MISSPELLED = 0.5, 0.4
 _LONGEST_NAME = 4
+# The library builds an automaton for each field, every time that it runs a query.
+_WITH_TYPOS = frozenset({"title", "lower", "creator", "subject", "detail"})
 
 
 class Typos(Enum):
@@ -42,6 +44,10 @@ def all_of(queries: list[Query]) -> Query:
 
 def any_of(queries: list[Query]) -> Query:
     return Query.boolean_query([(Occur.Should, query) for query in queries])
+
+
+def _may_be_misspelled(word: str) -> bool:
+    return len(word) > 3 and word.isalpha()
 
 
 class Matcher:
@@ -76,8 +82,15 @@ class Matcher:
             clauses.append((occur, query))
         return Query.boolean_query(clauses, least)
 
-    def some_word(self, weights: Mapping[str, float]) -> Query:
-        return any_of([self._term(term, weights, Typos.IN_UNKNOWN_WORDS) for term in self._sought])
+    def some_word(self, weights: Mapping[str, float], typos: Typos) -> Query:
+        return any_of([self._term(term, weights, typos) for term in self._sought])
+
+    def tolerances(self, weights: Mapping[str, float]) -> Iterator[Typos]:
+        """Each that allows more than those before it."""
+        yield Typos.NONE
+        wordy = (term for term in self._sought if any(map(str.isalpha, term.ways[0])))
+        known = {self._is_known(term, weights) for term in wordy if not term.is_phrase}
+        yield from [Typos.IN_UNKNOWN_WORDS] * (False in known) + [Typos.ANYWHERE] * (True in known)
 
     def _term(self, term: Term, weights: Mapping[str, float], typos: Typos) -> Query:
         if term.scope:
@@ -135,7 +148,7 @@ class Matcher:
             # The start of a number would match a great many identifiers, and none is meant.
             if may_go_on and len(word) > 1 and not (field == "detail" and not word.isalpha()):
                 options.append((self._begun(field, word), weight * _UNFINISHED))
-            if tolerant and len(word) > 3 and word.isalpha():
+            if tolerant and field in _WITH_TYPOS and _may_be_misspelled(word):
                 near = Query.fuzzy_term_query(self._schema, field, word, 1 if len(word) < 8 else 2)
                 options.append((near, weight * _MISSPELLED))
         return Query.disjunction_max_query([Query.const_score_query(*each) for each in options])

@@ -9,7 +9,16 @@ NUMBERED = ("agent", "heading", "genre")
 UNDATED = 9999
 
 _STORED = ("id", "person", "head", "byline", *NUMBERED)
-_KEYS = ("kind", "whole", "name_whole", "name_part", "lower_whole", "subject_key", "cites")
+_KEYS = (
+    "kind",
+    "whole",
+    "name_whole",
+    "name_part",
+    "lower_whole",
+    "subject_key",
+    "cites",
+    "series_place",
+)
 _TEXTS = ("name", "title", "lower", "beside", "creator", "detail", "subject", "series", "prose")
 _COUNTED = "level any_level language type any_type source library medium order".split()
 

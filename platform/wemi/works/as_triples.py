@@ -1,6 +1,5 @@
 """Works as triples among the descriptions. docs/works.md lists the terms."""
 
-import re
 from collections.abc import Iterable, Iterator
 
 from orjson import dumps
@@ -13,7 +12,7 @@ from wemi.store.database import Database
 from wemi.works.assembling import Assembly
 from wemi.works.record import address_of
 from wemi.works.summarising import Summarised
-from wemi.works.topics import heading_key, main_heading
+from wemi.works.topics import heading_key, main_heading, number_key
 
 _NAMESPACE = prefixes()["desc"]
 WORK, _KNOWN_AS, _EDITION = (f"<{_NAMESPACE}{name}>" for name in ("work", "knownAs", "edition"))
@@ -77,14 +76,10 @@ def _facts(each: Summarised) -> Iterator[str]:
     yield from (_text(address, "series", key) for key in _series_keys(each))
     for name, place in topics.series:
         yield _text(
-            address, "seriesPlace", place and f"{heading_key(name)} ; {_sorting(place)} ; {place}"
+            address, "seriesPlace", place and f"{heading_key(name)} ; {number_key(place)} ; {place}"
         )
     if "Work" not in brief.levels:
         yield _text(address, "lacksWork", "true")
-
-
-def _sorting(place: str) -> str:
-    return ".".join(number.zfill(8) for number in re.findall("[0-9]+", place)[:4]) or "~"
 
 
 def subject_keys(each: Summarised) -> set[str]:

@@ -11,7 +11,7 @@ from wemi.description.record import Title
 from wemi.description.stacks import Entity
 from wemi.languages import primary
 from wemi.word_lists import listed
-from wemi.works.titles import is_conventional, key_of, main_part, without_medium
+from wemi.works.titles import is_conventional, key_of, main_part, names_a_part, without_medium
 
 # A cataloguer's choice outweighs a few title pages, and not a shelf of them.
 _HEAD_START = 2.5
@@ -83,8 +83,12 @@ def name(batch: Batch, heads: list[Entity]) -> Naming:
 def _titles_beside(record: Record) -> Sequence[Title]:
     own = record.head.description.titles
     if own and record.title and key_of(without_medium(own[0].text)) != key_of(record.title.text):
-        return [title._replace(text=main_part(title.text)) for title in record.printed]
+        return [_main(title) for title in record.printed]
     return own
+
+
+def _main(title: Title) -> Title:
+    return title._replace(text=main_part(title.text))
 
 
 def _standing(record: Record) -> tuple[object, ...]:
@@ -103,11 +107,12 @@ def _record(batch: Batch, head: Entity) -> Record:
         # A collection shares its edition with its parts, which are only mentioned.
         if "hasPart" in facts or any("contentType" in batch.around[m.node] for m in below):
             printed = printed or [t for m in below if not m.is_content for t in m.own.titles]
-        if printed:
-            title = printed[0]._replace(text=main_part(printed[0].text))
-        is_uniform = False
+        title, is_uniform = _main(printed[0]) if printed else title, False
     elif title and is_uniform:
-        title = title._replace(text=without_medium(title.text))
+        if printed and not found.creators and names_a_part(printed[0].text, title.text):
+            title, is_uniform = _main(printed[0]), False
+        else:
+            title = title._replace(text=without_medium(title.text))
     versions = [m for m in (head, *below) if "Expression" in m.levels]
     roles = {agent.role for version in versions for agent in version.own.contributors}
     is_translated = "originalTitle" in facts or not listed("translatorRoles").isdisjoint(roles)
@@ -154,9 +159,10 @@ def _winning_key(titled: list[tuple[Record, Title]], spoken: set[str]) -> str:
         votes[key := key_of(title.text)] += weight * (_IN_PASSING if record.head.above else 1)
         givers[key] += 1
         years[key] = min(years.get(key, _UNDATED), record.head.description.year or _UNDATED)
-        if record.is_uniform and is_original and record.printed:
-            # A uniform title may be one that the publishers have given up.
-            votes[printed := key_of(record.printed[0].text)] += 0.5 * (printed != key)
+        # A uniform title may be one that the publishers have given up.
+        if record.is_uniform and is_original:
+            for other in {key_of(printed.text) for printed in record.printed[:1]} - {key}:
+                votes[other] += 0.5
     for key in {key_of(title.text) for record, title in titled if record.is_uniform}:
         votes[key] += _HEAD_START
     best = min(givers, key=lambda key: (-votes[key], years[key], key))
@@ -170,9 +176,9 @@ def _spelling(records: Iterable[Record], printed: list[Title]) -> Title:
     """Title pages have the article that a uniform title drops."""
     given = [record.title for record in records if record.title]
     if printed and any(record.is_uniform for record in records):
-        given = [title._replace(text=main_part(title.text)) for title in printed]
+        given = [_main(title) for title in printed]
     elif len({title.text for title in given}) > 1:
-        given = [title._replace(text=main_part(title.text)) for title in given]
+        given = [_main(title) for title in given]
     counts = Counter(title.text for title in given)
     text = min(counts, key=lambda text: (text.isupper(), -counts[text], text))
     return max((title for title in given if title.text == text), key=lambda t: t.skipped)

@@ -50,7 +50,7 @@ class Summariser:
             # Its records give the composer or nobody as its creator.
             directors = ([a for a in m.own.contributors if _directs(a)] for m in group.members)
             forms = self._commonest([agents for agents in directors if agents]) or forms
-        creators = [agents[0] for agents in forms]
+        creators = list({a[0].name or a[0].node: a[0] for a in forms}.values())
         contributors = () if names_of(creators) else first.description.contributors[:_MOST_NAMES]
         byline = names_of(creators) or first.description.byline
         brief = Brief(
@@ -69,8 +69,8 @@ class Summariser:
             held.editions,
             len(held.sources),
         )
-        # Without an author, only a uniform title tells a work from a subject of its name.
-        authors = names_of(creators)[:1] or [""] * named.is_uniform
+        # Without an author, only a book's uniform title tells it from a subject of its name.
+        authors = names_of(creators)[:1] or [""] * (named.is_uniform and "journal" not in formats)
         work = Work(
             brief,
             creators,

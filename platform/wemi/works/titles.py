@@ -1,7 +1,6 @@
 """The forms in which titles are compared, and in which one record cites another's work."""
 
 import re
-from collections.abc import Iterator
 from functools import lru_cache
 
 from wemi.folding import folded
@@ -31,6 +30,14 @@ def is_conventional(title: str) -> bool:
     return bool(words) and listed("conventionalWords").issuperset(words)
 
 
+def names_a_part(title: str, uniform: str) -> bool:
+    """Each volume of a census has the uniform title of them all, and its own title goes on."""
+    title = main_part(title)
+    own, whole = (set(folded(text).split()) - listed("smallWords") for text in (title, uniform))
+    goes_on = len(own - whole) > 1 and (". " in title or ", " in title)
+    return goes_on and len(whole) > 2 and 2 * len(own & whole) > len(whole)
+
+
 def without_medium(title: str) -> str:
     """`Monthly review (Online)` names an edition."""
     found = _QUALIFIER.search(title)
@@ -39,13 +46,14 @@ def without_medium(title: str) -> str:
 
 
 def citation(name: str, title: str) -> str:
+    """Without an author, a title needs its qualifier."""
     surname = folded(name.partition(",")[0] if "," in name else name.rpartition(" ")[2]).split()
-    return f"{''.join(surname)}|{key_of(_QUALIFIER.sub('', title))}"
+    return f"{''.join(surname)}|{key_of(_QUALIFIER.sub('', title) if name else title)}"
 
 
-def citations_in(heading: str) -> Iterator[str]:
-    """What `Austen, Jane, 1775-1817. Emma. French -- Criticism` cites, wherever the name ends."""
-    pieces = re.split(r"(?<=[.)-])\.? ", heading.partition(" -- ")[0], maxsplit=_MOST_STOPS)
-    yield citation("", " ".join(pieces))
-    for place in range(1, len(pieces)):
-        yield from (citation(pieces[0], t) for t in {pieces[place], " ".join(pieces[place:])})
+@lru_cache(maxsize=1 << 14)
+def citations_in(heading: str) -> frozenset[str]:
+    """What `Austen, Jane, 1775-1817. Emma. French` may cite, wherever the name ends."""
+    pieces = re.split(r"(?<=[.)-])\.? ", heading, maxsplit=_MOST_STOPS)
+    ends = (t for n in range(1, len(pieces)) for t in (pieces[n], " ".join(pieces[n:])))
+    return frozenset([citation("", heading), *(citation(pieces[0], title) for title in ends)])

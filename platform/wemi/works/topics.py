@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from wemi.description import text
@@ -38,9 +39,15 @@ class Topics(NamedTuple):
     cites: list[str]
 
 
+@lru_cache(maxsize=1 << 14)
 def heading_key(heading: str) -> str:
     """works-on-subject.rq and works-in-series.rq do the same to their parameter."""
     return _SUBDIVISION.sub(" -- ", " ".join(heading.split())).rstrip(". ").lower()
+
+
+def number_key(number: str) -> str:
+    """A form of a number in a series that sorts as text. One without digits comes last."""
+    return ".".join(digits.zfill(8) for digits in re.findall("[0-9]+", number)[:4]) or "~"
 
 
 def main_heading(heading: str) -> str:

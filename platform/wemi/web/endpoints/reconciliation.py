@@ -159,6 +159,8 @@ def preview() -> Response:
         ("editions-of-work", "work") if card.levels else ("works-by-creator", "creator")
     )
     rows = view().rows(query, 4, **{parameter: node})  # type: ignore[arg-type]
+    if "Work" in card.levels and (work := view().works_above([str(node)]).get(str(node))):
+        card = cards().of_work(work.brief)
     response = make_response(render_template("preview.html", card=card, rows=rows))
     # OpenRefine shows it in a frame. It has no form and no script.
     response.headers["Content-Security-Policy"] = access.POLICY.partition("; frame-ancestors")[0]

@@ -3,21 +3,19 @@
 import re
 from collections.abc import Iterable
 from typing import NamedTuple
+from urllib.parse import urlencode
 
-import pyoxigraph as ox
 from flask import abort, request
 
-from wemi.bundled_files import shorten
 from wemi.languages import language_name
-from wemi.levels import NAMESPACE
 from wemi.search.facets import FACETS, Choice, Filters
 from wemi.search.finding import Asked, Listing
 from wemi.web import addresses, arguments
-from wemi.web.site import cards
+from wemi.web.site import view
 from wemi.works.topics import heading_key
 
 # The others are for programs, and a page shows them only while they are chosen.
-_FOR_READERS = ("medium", "library", "language", "creator", "subject", "genre", "type")
+_FOR_READERS = ("medium", "library", "language", "creator", "subject", "genre")
 _VALUES_SHOWN = 8
 _MOST_CHOICES = 50
 _NOT = "not_"
@@ -63,15 +61,13 @@ def shown(listing: Listing) -> dict[str, list[Option]]:
     active, found = chosen().choices, {}
     for facet in FACETS:
         counts: dict[str, int | None] = dict(listing.facets.get(facet, ()))
-        if facet == "type":
-            counts = {v: count for v, count in counts.items() if not v.startswith(NAMESPACE)}
-            cards().fetch(map(ox.NamedNode, counts))
         own = [choice for choice in active if choice.facet == facet]
         given = {_key(choice): choice for choice in own}
         listed = {_key(Choice(facet, value)): value for value in counts}
         values = {key: choice.value for key, choice in given.items() if key not in listed} | listed
+        others = addresses.with_arguments(**dict.fromkeys(("page", facet, _NOT + facet)))
         options = [
-            _option(Choice(facet, value), counts.get(value), given.get(key), own)
+            _option(Choice(facet, value), counts.get(value), given.get(key), own, others)
             for key, value in values.items()
         ]
         if options:
@@ -83,25 +79,23 @@ def _key(choice: Choice) -> str:
     return heading_key(choice.value) if choice.facet in ("subject", "genre") else choice.value
 
 
-def _option(choice: Choice, count: int | None, given: Choice | None, own: list[Choice]) -> Option:
-    def address(choices: list[Choice]) -> str:
-        wanted = {
-            prefix + choice.facet: [c.value for c in choices if c.is_excluded == bool(prefix)]
-            for prefix in ("", _NOT)
-        }
-        return addresses.with_arguments(page=None, **wanted)
+def _option(
+    choice: Choice, count: int | None, given: Choice | None, own: list[Choice], others: str
+) -> Option:
+    """`others` is the request's address without this facet's choices, which are `own`."""
 
-    label = _label(choice) if count is not None else choice.value
+    def address(choices: list[Choice]) -> str:
+        query = urlencode([(_NOT * c.is_excluded + c.facet, c.value) for c in choices])
+        return others + ("&" if "?" in others else "?") * bool(query) + query
+
     if given:
+        is_source = choice.facet == "source"
+        label = _source_name(choice.value) if is_source else choice.value
         state = "excluded" if given.is_excluded else "chosen"
         return Option(label, count, state, address([c for c in own if c != given]), "")
     excluded = choice._replace(is_excluded=True)
-    return Option(label, count, "", address([*own, choice]), address([*own, excluded]))
+    return Option(choice.value, count, "", address([*own, choice]), address([*own, excluded]))
 
 
-def _label(choice: Choice) -> str:
-    if choice.facet == "type":
-        short = shorten(choice.value)
-        prefix = short.partition(":")[0] if short != choice.value else ""
-        return cards()[ox.NamedNode(choice.value)].term_label + f" ({prefix})" * bool(prefix)
-    return choice.value
+def _source_name(iri: str) -> str:
+    return next((source.name for source in view().sources() if source.graph == f"<{iri}>"), iri)

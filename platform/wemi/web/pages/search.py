@@ -9,6 +9,7 @@ from wemi.bundled_files import term
 from wemi.catalogue.cards import Card, Node
 from wemi.folding import folded
 from wemi.search.finding import ORDERS, RELEVANCE, Hit
+from wemi.search.matching import Typos
 from wemi.web import negotiation
 from wemi.web.pages import examples, facets, hits
 from wemi.web.site import cards, view
@@ -34,7 +35,7 @@ def results() -> Response:
     named = _people(text) if not (asked.offset or asked.filters) else []
     people = list(zip(cards().of_hits(named), named, strict=True))
     if format == "json":
-        matches = _matches(text, listing.hits, _MATCHES_LISTED)
+        matches = _matches(text, listing.hits, _MATCHES_LISTED, Typos.IN_UNKNOWN_WORDS)
         records = [
             hits.work_record(card) | {"matches": [*map(hits.record, matches.get(hit.node, ()))]}
             for card, hit in zip(found, listing.hits, strict=True)
@@ -66,8 +67,8 @@ def results() -> Response:
     )
 
 
-def _matches(text: str, listed: list[Hit], most: int) -> dict[str, list[Card]]:
-    found = {node: some[:most] for node, some in view().finder.matches(text, listed).items()}
+def _matches(text: str, listed: list[Hit], most: int, typos: Typos) -> dict[str, list[Card]]:
+    found = {node: some[:most] for node, some in view().finder.matches(text, listed, typos).items()}
     cards().of_hits([hit for some in found.values() for hit in some])
     return {node: cards().of_hits(some) for node, some in found.items()}
 
@@ -82,7 +83,7 @@ def _found_as(text: str, listed: list[Hit], works: list[Card]) -> dict[Node, Car
 
     pairs = zip(listed, works, strict=True)
     unexplained = [hit for hit, card in pairs if not has_some(card.label, *card.byline)]
-    matches = _matches(text, unexplained, 1).items()
+    matches = _matches(text, unexplained, 1, Typos.NONE).items()
     return {ntriples.node(node): some[0] for node, some in matches if has_some(some[0].label)}
 
 

@@ -14,7 +14,6 @@ from wemi.search.finding import ORDERS, Asked, Listing
 from wemi.web import negotiation
 from wemi.web.pages import facets, hits
 from wemi.web.site import cards, view
-from wemi.works.record import key_in
 from wemi.works.topics import main_heading
 
 blueprint = Blueprint("work_lists", __name__)
@@ -71,11 +70,10 @@ def subjects() -> Response:
 @blueprint.get("/series")
 def series() -> Response:
     name, heading = _heading()
-    rows = view().rows("works-in-series", series=name)
-    numbers = {key_in(str(row["work"])): row["number"].value for row in rows if row["number"]}
+    numbers = dict(view().finder.series(name))
     return listed(
         "series",
-        partial(listing_of, view(), rows),
+        partial(listing_of, view(), list(numbers)),
         ["number"],
         kind="Series",
         heading=heading,
