@@ -8,7 +8,16 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
 
-from benchmarks import analysts, datasets, engines, marc, match_quality, match_review, measures
+from benchmarks import (
+    analysts,
+    browsing,
+    datasets,
+    engines,
+    marc,
+    match_quality,
+    match_review,
+    measures,
+)
 from benchmarks.client import Client
 from benchmarks.measures import Line
 from benchmarks.soak import soak
@@ -67,6 +76,8 @@ def _chosen(options: argparse.Namespace, folder: Path) -> Iterator[Line]:
         return match_quality.measure(options.matching, folder)
     if options.libraries:
         return match_review.measure(options.libraries, folder)
+    if options.huge_works:
+        return browsing.huge_works(folder)
     if options.marc:
         return marc.measure(options.marc, options.marc_sample, folder, not options.no_load)
     if options.doremus:
@@ -89,11 +100,11 @@ def main() -> None:
     parser.add_argument("--no-load", action="store_true", help="with --marc, only convert")
     parser.add_argument("--matching", type=Path, metavar="DIR", help="score matching on this data")
     parser.add_argument("--libraries", type=Path, metavar="DIR", help="match and review these")
+    parser.add_argument("--huge-works", action="store_true", help="time the pages of huge works")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="work in this new folder")
     options = parser.parse_args()
-    if not (options.soak or options.marc or options.matching or options.libraries) and not (
-        shutil.which("wrk") and shutil.which("virtuoso-t")
-    ):
+    alone = (options.soak, options.marc, options.matching, options.libraries, options.huge_works)
+    if not any(alone) and not (shutil.which("wrk") and shutil.which("virtuoso-t")):
         parser.error("this needs Debian's wrk and virtuoso-opensource-7-bin")
     with tempfile.TemporaryDirectory(prefix="wemi-bench-") as scratch:
         if options.keep:

@@ -26,6 +26,7 @@ _DATED = "dct:date '@' ; dct:language 'l@' . :p@ rdfs:label 'Person @'"
 _FOLLOWED = "w:relatedExpression :e+ ; w:commonExpression :e+"
 SHAPES = {
     "versions": Shape(":e@ dct:title 'Version @' . " + _STACK.format(":w0", ":m@"), "i1"),
+    "copies": Shape(":m w:manifests :w0 . :w0 a w:Work . :i@ w:instantiates :m", "i1"),
     "star": Shape(_LINKED.format(":authority"), "authority"),
     "same-text": Shape(_LINKED.format("'a shared string'"), "w1"),
     "chain": Shape(_LINKED.format(":w+"), "w500"),

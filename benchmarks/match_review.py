@@ -1,4 +1,4 @@
-"""Matching real libraries' records, and then reviewing the result through the server."""
+"""Matching real libraries' records, then browsing and reviewing them through the server."""
 
 import json
 import time
@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import median
 from urllib.parse import urlencode
 
-from benchmarks import engines
+from benchmarks import browsing, engines
 from benchmarks.client import Client
 from benchmarks.measures import Line
 from benchmarks.timing import timed
@@ -26,6 +26,7 @@ def measure(libraries: Path, folder: Path) -> Iterator[Line]:
     yield "match --apply, s", {"wemi": cost.seconds}
     yield "match --apply, peak MB", {"wemi": cost.peak_mb}
     with engines.wemi(folder) as server:
+        yield from browsing.measure(Client(server))
         yield from review(Client(server))
 
 

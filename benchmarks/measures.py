@@ -155,8 +155,8 @@ def pages(client: Client, dataset: Dataset) -> Iterator[Line]:
             raise RuntimeError(f"The page of {kind} is empty.")
         yield f"page: {kind}, first time, ms", {"wemi": median(time for time, _ in answers)}
         if kind == "search":
-            links = median(body.count(b"/resource?iri=") for _, body in answers)
-            yield "page: search, resources shown", {"wemi": links}
+            links = median(body.count(b"entry-title") for _, body in answers)
+            yield "page: search, works shown", {"wemi": links}
     # The first run has each web process start its workers, and make the page.
     throughput(client.server, [page(works[0])], HTML, seconds=6)
     rate = throughput(client.server, [page(works[0])], HTML)

@@ -139,7 +139,7 @@ def test_it_is_a_page_and_rdf(catalogue, load, client):
     work = address(catalogue, "a")
     path = f"/work/{work[-12:]}"
     assert client.get(page_of(work), headers=BROWSER).location == path
-    for page in (visit(client, path), visit(client, page_of("b"))):
+    for page in (visit(client, path), visit(client, page_of("b") + "&utm_source=mail")):
         assert (page.link(rel="canonical"), "2 editions" in page.text) == (path, True)
     lines = client.get(path, headers={"Accept": "application/n-triples"}).text.splitlines()
     assert {

@@ -129,6 +129,7 @@ class Redescriber:
                 if not (cut_off := assembling.cut_off(batch, records_of)):
                     return batch
                 relinked |= cut_off
+                batch.release()
         except TooManyJoinedError:
             return None
 

@@ -29,12 +29,12 @@ from wemi.sparql.engine import (
 )
 from wemi.sparql.federation import Federation
 from wemi.sparql.guard import mentions_service
-from wemi.sparql.named import AllOf, Library, NamedQuery
+from wemi.sparql.named import Library, NamedQuery
 from wemi.sparql.planning.planner import Plan, Planner
 from wemi.store.ledger import Source
 from wemi.store.snapshot import SEARCH, Manifest, State
 from wemi.works.lookup import WorkLookup, key_given
-from wemi.works.record import Work, address_of, key_in
+from wemi.works.record import Work, key_in
 
 Row = dict[str, Any]
 # In triples with their inferences. The built-in vocabulary has a fifth of these.
@@ -134,25 +134,6 @@ class View:
     def _lacks_works(self) -> bool:
         return not self.has_works and any(self.manifest.levels().values())
 
-    def _resolved(self, query: NamedQuery, arguments: Mapping[str, Any]) -> Mapping[str, Any]:
-        """With the records of a work in place of its address, which the catalogue does not hold."""
-        changed: dict[str, AllOf] = {}
-        for name, value in arguments.items():
-            values = value if isinstance(value, list | tuple | set) else [value]
-            is_iri = name in query.parameters and query.parameters[name].type == "iri"
-            if is_iri and not isinstance(value, AllOf) and any(map(key_given, values)):
-                terms = query.terms(name, value)
-                changed[name] = AllOf(n for each in terms for n in self._meant_by(query, each))
-        return {**arguments, **changed} if changed else arguments
-
-    def _meant_by(self, query: NamedQuery, given: ntriples.Term) -> list[Any]:
-        if not (key := key_given(given)) or not (work := self.works.work(key)):
-            return [given]
-        address, how = ntriples.node(address_of(work.brief.key)), query.header.get("address")
-        if how in ("itself", "first"):
-            return [address if how == "itself" else ntriples.node(work.brief.first)]
-        return [row["record"] for row in self.rows("records-of-work", work=AllOf([address]))]
-
     @property
     def has_reports(self) -> bool:
         return self._engine.has_descriptions
@@ -177,7 +158,7 @@ class View:
 
     def is_quick(self, query: NamedQuery, arguments: Mapping[str, Any]) -> bool:
         """A `quick` query stays among the resources that are joined to those it is given."""
-        return self._is_quick_for(query, _nodes_given(query, self._resolved(query, arguments)))
+        return self._is_quick_for(query, _nodes_given(query, self.works.resolved(query, arguments)))
 
     def _is_quick_for(self, query: NamedQuery, nodes: Iterable[str]) -> bool:
         if "quick" not in query.header or not self.library.ships(query):
@@ -220,7 +201,7 @@ class View:
         return running.planned(self._planner, text, dataset, base)[0]
 
     def explain_named(self, query: NamedQuery, arguments: Mapping[str, Any]) -> Plan:
-        text = query.bind(self._resolved(query, arguments))
+        text = query.bind(self.works.resolved(query, arguments))
         if self.library.ships(query):
             return Plan(text, "it ships with wemi, and is written for the engine")
         return self.explain(text, _dataset_of(query))
@@ -230,7 +211,7 @@ class View:
     ) -> Result:
         if "needs-works" in query.header and self._lacks_works:
             raise StoreError(f"{query.name} needs the store to be upgraded, or published again.")
-        arguments = self._resolved(query, arguments)
+        arguments = self.works.resolved(query, arguments)
         if self.library.ships(query) and query.reads_descriptions and not self.has_reports:
             text = query.bind(arguments)
             described = self._described_on_the_spot(query, arguments)

@@ -9,6 +9,7 @@ from wemi.catalogue import Catalogue
 from wemi.catalogue.cards import Cards
 from wemi.catalogue.view import View
 from wemi.settings import Settings
+from wemi.store.ledger import DECISIONS, MATCHES
 
 
 @dataclass(frozen=True)
@@ -47,3 +48,8 @@ def cards() -> Cards:
         g.cards = Cards(view(), list(dict.fromkeys(languages)))
     found: Cards = g.cards
     return found
+
+
+def source_names() -> dict[str, str]:
+    """By graph, less those that matching writes."""
+    return {s.graph: s.name for s in view().sources() if s.graph not in (MATCHES, DECISIONS)}

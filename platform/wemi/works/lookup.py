@@ -1,7 +1,7 @@
 """Stored works, by their addresses."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from functools import cache
 from itertools import islice
 from typing import Any
@@ -9,9 +9,12 @@ from typing import Any
 import orjson
 import pyoxigraph as ox
 
+from wemi import ntriples
 from wemi.bundled_files import internal_query
+from wemi.ntriples import Term
 from wemi.sparql.binding import Template
 from wemi.sparql.engine import DESCRIPTIONS, Engine
+from wemi.sparql.named import AllOf, NamedQuery
 from wemi.works.addresses import KEY_PATTERN
 from wemi.works.record import PREFIX, Edition, Work, key_in
 
@@ -56,7 +59,7 @@ class WorkLookup:
         return self.works([key]).get(key)
 
     def editions(self, work: Work) -> list[Edition]:
-        """All of them, as rows that say just enough to filter and count them."""
+        """With those that its record has no room for."""
         rows = list(work.editions)
         if work.brief.editions + work.copies > len(rows):
             pieces = (
@@ -65,3 +68,23 @@ class WorkLookup:
             for _, piece in sorted(pieces, key=lambda each: each[0]):
                 rows += map(Edition._make, piece)
         return rows
+
+    def resolved(self, query: NamedQuery, arguments: Mapping[str, Any]) -> Mapping[str, Any]:
+        """With the records of a work in place of its address, which the catalogue does not hold."""
+        changed: dict[str, AllOf] = {}
+        for name, value in arguments.items():
+            values = value if isinstance(value, list | tuple | set) else [value]
+            is_iri = name in query.parameters and query.parameters[name].type == "iri"
+            if is_iri and any(map(key_given, values)):
+                terms = query.terms(name, value)
+                changed[name] = AllOf(n for each in terms for n in self._meant_by(query, each))
+        return {**arguments, **changed} if changed else arguments
+
+    def _meant_by(self, query: NamedQuery, given: Term) -> list[Any]:
+        if not (key := key_given(given)) or not (work := self.work(key)):
+            return [given]
+        if (how := query.header.get("address")) == "itself":
+            return [ox.NamedNode(PREFIX + work.brief.key)]
+        if how == "first":
+            return [ntriples.node(work.brief.first)]
+        return [row[0] for row in self._rows("records", [work.brief.key])]

@@ -12,7 +12,7 @@ from wemi.catalogue.cards import Card, Node
 from wemi.folding import folded
 from wemi.languages import language_name, primary
 from wemi.web import arguments
-from wemi.web.site import cards, view
+from wemi.web.site import cards, source_names, view
 from wemi.works.record import Edition, Work
 
 # Stands in an address for editions that name no language.
@@ -84,7 +84,7 @@ def of(work: Work) -> Editions:
     drawn = [row for _, some in found.drawn for row in some]
     nodes = [ntriples.node(row.node) for row in (*listed, *drawn)]
     cards().fetch([*nodes, *(copy for some, _ in copies.values() for copy in some)])
-    names = {source.graph: source.name for source in view().sources()}
+    names = source_names()
     found.groups = [
         (language, [_shown(row, *copies[row.node], names) for row in some])
         for language, some in window

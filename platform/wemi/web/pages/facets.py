@@ -11,7 +11,7 @@ from wemi.languages import language_name
 from wemi.search.facets import FACETS, Choice, Filters
 from wemi.search.finding import Asked, Listing
 from wemi.web import addresses, arguments
-from wemi.web.site import view
+from wemi.web.site import source_names
 from wemi.works.topics import heading_key
 
 # The others are for programs, and a page shows them only while they are chosen.
@@ -89,13 +89,9 @@ def _option(
         return others + ("&" if "?" in others else "?") * bool(query) + query
 
     if given:
-        is_source = choice.facet == "source"
-        label = _source_name(choice.value) if is_source else choice.value
+        names = source_names() if choice.facet == "source" else {}
+        label = names.get(f"<{choice.value}>", choice.value)
         state = "excluded" if given.is_excluded else "chosen"
         return Option(label, count, state, address([c for c in own if c != given]), "")
     excluded = choice._replace(is_excluded=True)
     return Option(choice.value, count, "", address([*own, choice]), address([*own, excluded]))
-
-
-def _source_name(iri: str) -> str:
-    return next((source.name for source in view().sources() if source.graph == f"<{iri}>"), iri)

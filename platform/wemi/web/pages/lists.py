@@ -95,7 +95,14 @@ def clusters() -> Response:
     if format == "json":
         records = [{"size": size, "sample": list(map(hits.record, some))} for some, size in found]
         return jsonify(total=listing.total, more=more, clusters=records)
-    return _page("clusters.html", clusters=found, total=listing.total, page=page, more=more)
+    works = view().works_above([hit.node for hit in listing.hits])
+    wholes = [
+        cards().of_work(works[hit.node].brief) if hit.node in works else None
+        for hit in listing.hits
+    ]
+    return _page(
+        "clusters.html", clusters=found, wholes=wholes, total=listing.total, page=page, more=more
+    )
 
 
 @blueprint.get("/sources")

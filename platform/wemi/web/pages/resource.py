@@ -25,6 +25,8 @@ _NEIGHBOURS_SHOWN = 8
 _NEIGHBOUR_ROWS = 200
 _MOMENTS_SHOWN = 24
 _NAMES_SHOWN = 12
+# These parameters ask for a work's own record, and not for the whole work.
+_OF_A_RECORD = frozenset("show fold sort language year holder page tree_page in out".split())
 
 
 @blueprint.get("/resource")
@@ -41,7 +43,7 @@ def show() -> Response:
         return tables.as_csv(cards()[node])
     if negotiation.prefers_data():
         return linked_data.description([node, *fragments])
-    is_bare_work = "Work" in cards()[node].levels and request.args.keys() <= {"iri", "format"}
+    is_bare_work = "Work" in cards()[node].levels and _OF_A_RECORD.isdisjoint(request.args)
     if is_bare_work and (found := view().works_above([str(node)]).get(str(node))):
         return work.page(found)
     direction = next((d for d in property_groups.QUERIES if d in request.args), None)

@@ -12,7 +12,7 @@ from wemi.catalogue.cards import Node
 from wemi.description.record import name_in
 from wemi.web import addresses, answers, arguments, negotiation
 from wemi.web.pages import editions, linked_data, related, tables
-from wemi.web.site import cards, site, view
+from wemi.web.site import cards, site, source_names, view
 from wemi.works.lookup import key_given
 from wemi.works.record import PREFIX, Work
 
@@ -50,13 +50,15 @@ def _records(work: Work, limit: int, offset: int = 0) -> tuple[list[Node], bool]
 def page(work: Work) -> Response:
     first = ntriples.node(work.brief.first)
     records = [first, *sorted(set(_records(work, _RECORDS_READ)[0]) - {first}, key=str)]
-    listed = editions.of(work)
+    cards().fetch(records)
     text = render_template(
         "work.html",
         work=work,
         card=cards().of_work(work.brief),
         cards=cards(),
-        editions=listed,
+        editions=editions.of(work),
+        records=[cards()[record] for record in records if cards()[record].description.sources],
+        source_names=source_names(),
         related=related.of(work, records),
         related_shown=related.SHOWN,
         json_ld=linked_data.as_json_ld(_triples(work, records)),
