@@ -25,7 +25,7 @@ from wemi.description.stacks import Entity
 from wemi.languages import language_name
 from wemi.search import series_places, title_order
 from wemi.search.facets import number_of
-from wemi.search.schema import UNDATED
+from wemi.search.schema import POOL, UNDATED
 from wemi.search.words import indexed, indexed_code, indexed_text, short_forms, whole_forms
 from wemi.works import as_triples, titles
 from wemi.works.assembling import Assembly
@@ -36,6 +36,7 @@ from wemi.works.topics import main_heading
 Entry = dict[str, Any]
 # How one work may name another.
 ABOUT, ADAPTS, CITES = "about ", "adapts ", "cites "
+_POOLED = ("name", "lower", "beside", "creator", "detail", "subject", "series", "prose")
 _MOST_HEADS = 30
 _text = attrgetter("text")
 _NONE: Mapping[str, str] = {}
@@ -153,8 +154,7 @@ class _Said:
         sources = (self._batch.descriptions[n].sources for head in heads for n in head.members)
         names = [title.text for title in brief.titles]
         lower = {text for member in owners for text in self._words(member)[0]}
-        lower.update(map(indexed_text, names))
-        return {
+        entry: Entry = {
             "id": brief.first,
             "name": list(map(indexed_text, names)),
             "name_whole": [form for name in names for form in _wholes(name)],
@@ -174,6 +174,7 @@ class _Said:
             **_of_topics(each),
             **_of_brief(brief),
         }
+        return entry | {POOL: " ".join(chain.from_iterable(map(entry.__getitem__, _POOLED)))}
 
 
 def _wholes(title: str) -> list[str]:

@@ -23,7 +23,7 @@ FACETS = {
 # A hit also has the levels and types of what is below it.
 _OF_HITS = {"level": "any_level", "type": "any_type"}
 # Counts are exact while no segment of the index has more of a facet's values among the matches.
-_VALUES_A_SEGMENT = 2000
+_VALUES_A_SEGMENT = 500
 
 # For each facet, its commonest values with their counts.
 Counts = dict[str, list[tuple[str, int]]]

@@ -3,7 +3,7 @@
 import json
 import tempfile
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol, TypeVar
 
@@ -75,6 +75,12 @@ class Asked(NamedTuple):
     facet_size: int = 12
 
 
+class _Attempt(NamedTuple):
+    query: Query
+    typos: Typos
+    is_partial: bool
+
+
 class Finder(Protocol):
     def search(self, text: str, asked: Asked) -> Listing: ...
 
@@ -130,55 +136,47 @@ class IndexFinder:
 
     def search(self, text: str, asked: Asked) -> Listing:
         matcher = self._matcher(syntax.parsed(text))
-        for query, is_partial in self._attempts(matcher) if matcher else ():
-            listing = self._searched(matcher, query, asked)
-            # Filters that leave nothing are no reason to loosen the words.
-            if listing.total or (asked.filters and self._finds_any(query)):
-                return listing._replace(is_partial=is_partial)
+        # Filters that leave nothing are no reason to loosen the words.
+        if attempt := self._with_every_word(matcher) or self._with_most_words(matcher):
+            return self._searched(matcher, attempt, asked)
         return Listing([], 0, {name: [] for name in asked.facets})
 
-    def _attempts(self, matcher: Matcher) -> Iterator[tuple[Query, bool]]:
-        """Ever looser queries, and whether each is content with some of the words."""
-        for typos in matcher.tolerances(self._of_works):
-            query = all_of([matcher.every_word(self._of_works, typos), self._hits])
-            if typos is Typos.NONE or self._finds_any(query):
-                yield query, False
-        if most := self._with_most_words(matcher):
-            yield most, True
+    def called(self, text: str, limit: int) -> list[Hit]:
+        matcher = self._matcher(syntax.plain(text))
+        attempt = self._with_every_word(matcher)
+        return self._searched(matcher, attempt, Asked(limit)).hits if attempt else []
 
-    def _searched(self, matcher: Matcher, query: Query, asked: Asked) -> Listing:
-        faceting = Faceting(self._schema, self._searcher, self._fields, of_hits=True)
-        narrowed = faceting.narrowed(query, asked.filters)
-        if asked.order == RELEVANCE:
-            narrowed = self._ranked(matcher, narrowed)
-        with faceting.counting(query, asked.filters, asked.facets, asked.facet_size) as counts:
-            return Listing(*self._listed(narrowed, asked), counts(self._first))
+    def _attempt(self, matcher: Matcher, typos: Typos, least: int | None) -> _Attempt | None:
+        """None if it finds nothing."""
+        query = all_of([matcher.every_word(self._of_works, typos, least, pooled=True), self._hits])
+        found = self._searcher.search(Query.const_score_query(query, 1), 1, False)
+        return _Attempt(query, typos, least is not None) if found.hits else None
 
-    def _ranked(self, matcher: Matcher, query: Query) -> Query:
-        whole = "name_whole" if self._shown == "name" else "whole"
-        return matcher.ranked(query, self._shown, (whole, "name_part", "lower_whole"))
+    def _with_every_word(self, matcher: Matcher) -> _Attempt | None:
+        tolerances = matcher.tolerances(self._of_works) if matcher else ()
+        return next(filter(None, (self._attempt(matcher, each, None) for each in tolerances)), None)
 
-    def _with_most_words(self, matcher: Matcher) -> Query | None:
+    def _with_most_words(self, matcher: Matcher) -> _Attempt | None:
         # Beside a phrase or a field, none of the plain words need be there.
         best, enough, too_many = None, -matcher.needs_more, matcher.plain_words
         while too_many - enough > 1:
             least = (enough + too_many) // 2
-            query = all_of([matcher.every_word(self._of_works, Typos.NONE, least), self._hits])
-            if self._finds_any(query):
-                best, enough = query, least
+            if attempt := self._attempt(matcher, Typos.NONE, least):
+                best, enough = attempt, least
             else:
                 too_many = least
         return best
 
-    def _finds_any(self, query: Query) -> bool:
-        return bool(self._searcher.search(Query.const_score_query(query, 1), 1, False).hits)
-
-    def called(self, text: str, limit: int) -> list[Hit]:
-        matcher = self._matcher(syntax.plain(text))
-        for query, is_partial in self._attempts(matcher) if matcher else ():
-            if not is_partial and (found := self._searched(matcher, query, Asked(limit)).hits):
-                return found
-        return []
+    def _searched(self, matcher: Matcher, attempt: _Attempt, asked: Asked) -> Listing:
+        faceting = Faceting(self._schema, self._searcher, self._fields, of_hits=True)
+        counting = faceting.counting(attempt.query, asked.filters, asked.facets, asked.facet_size)
+        with counting as counts:
+            query = faceting.narrowed(attempt.query, asked.filters)
+            if asked.order == RELEVANCE:
+                whole = "name_whole" if self._shown == "name" else "whole"
+                fit = matcher.fit(self._of_works, attempt.typos)
+                query = matcher.ranked(query, self._shown, (whole, "name_part", "lower_whole"), fit)
+            return Listing(*self._listed(query, asked), counts(self._first), attempt.is_partial)
 
     def matches(self, text: str, hits: list[Hit], typos: Typos) -> Mapping[str, list[Hit]]:
         found = defaultdict(list)

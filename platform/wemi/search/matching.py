@@ -3,10 +3,12 @@
 from collections.abc import Collection, Iterator, Mapping
 from enum import Enum
 from math import log
+from operator import attrgetter
 
 import tantivy
 from tantivy import Occur, Query
 
+from wemi.search.schema import POOL
 from wemi.search.syntax import Search, Term
 from wemi.search.words import is_unspaced, other_numbers, whole_forms, words
 from wemi.word_lists import listed
@@ -26,8 +28,8 @@ _TITLE_AND_AUTHOR = 1.6
 _IN_ORDER, _SHORT_TITLE = 0.3, 0.25
 _UNFINISHED, _MISSPELLED = 0.5, 0.4
 _LONGEST_NAME = 4
-# The library builds an automaton for each field, every time that it runs a query.
-_WITH_TYPOS = frozenset({"title", "lower", "creator", "subject", "detail"})
+_IN_POOL = 0.05
+_NAMING = ("name", "creator")
 
 
 class Typos(Enum):
@@ -69,18 +71,35 @@ class Matcher:
         return bool(self._sought)
 
     def every_word(
-        self, weights: Mapping[str, float], typos: Typos, least: int | None = None
+        self,
+        weights: Mapping[str, float],
+        typos: Typos,
+        least: int | None = None,
+        pooled: bool = False,
     ) -> Query:
-        """`weights` names the fields to look in. With `least`, so many plain words are enough."""
+        """`weights` names the fields to look in. With `least`, so many plain words are enough.
+
+        For hits, the words may be `pooled`, and are then sought in the one field that has them all.
+        """
         clauses = []
         for term in self._search.terms:
-            query = Query.boost_query(self._term(term, weights, typos), 1 / len(self._sought))
+            is_pooled = pooled and POOL in self._fields and not (term.scope or term.is_phrase)
+            query = self._term(term, {POOL: _IN_POOL} if is_pooled else weights, typos)
             is_optional = least is not None and term.is_plain
-            occur = (
-                Occur.MustNot if term.is_excluded else Occur.Should if is_optional else Occur.Must
-            )
-            clauses.append((occur, query))
+            occur = Occur.Should if is_optional else Occur.Must
+            share = Query.boost_query(query, 1 / len(self._sought))
+            clauses.append((Occur.MustNot if term.is_excluded else occur, share))
         return Query.boolean_query(clauses, least)
+
+    def fit(self, weights: Mapping[str, float], typos: Typos) -> Query:
+        """The score that a pool cannot give: for the fields that the plain words are in."""
+        named = {field: weights[field] for field in weights if field in _NAMING}
+        scores = []
+        for term in filter(attrgetter("is_plain"), self._sought):
+            options = [self._term(term, weights, Typos.NONE)]
+            options += [self._term(term, named, typos)] if typos is not Typos.NONE else []
+            scores.append(Query.disjunction_max_query(options))
+        return Query.boost_query(any_of(scores), 1 / len(self._sought))
 
     def some_word(self, weights: Mapping[str, float], typos: Typos) -> Query:
         return any_of([self._term(term, weights, typos) for term in self._sought])
@@ -143,12 +162,15 @@ class Matcher:
                 continue
             if tolerant:
                 options += [(self._exact(field, other), weight) for other in other_numbers(word)]
-            if field == "prose":
-                continue
             # The start of a number would match a great many identifiers, and none is meant.
-            if may_go_on and len(word) > 1 and not (field == "detail" and not word.isalpha()):
+            if (
+                may_go_on
+                and len(word) > 1
+                and field != "prose"
+                and (word.isalpha() or field not in ("detail", POOL))
+            ):
                 options.append((self._begun(field, word), weight * _UNFINISHED))
-            if tolerant and field in _WITH_TYPOS and _may_be_misspelled(word):
+            if tolerant and _may_be_misspelled(word):
                 near = Query.fuzzy_term_query(self._schema, field, word, 1 if len(word) < 8 else 2)
                 options.append((near, weight * _MISSPELLED))
         return Query.disjunction_max_query([Query.const_score_query(*each) for each in options])
@@ -164,7 +186,7 @@ class Matcher:
             self._beginnings[field, start] = query
         return self._beginnings[field, start]
 
-    def ranked(self, query: Query, field: str, wholes: Collection[str]) -> Query:
+    def ranked(self, query: Query, field: str, wholes: Collection[str], *bonuses: Query) -> Query:
         """`field` has the title or name that is shown, and the `wholes` have it as one word."""
         wording = self._search.wording
         words = [word for term in self._sought for word in term.ways[0]]
@@ -173,9 +195,9 @@ class Matcher:
         if "name_whole" in wholes:
             options += [(each, _TITLE_AND_AUTHOR) for each in self._titles_with_authors()]
         best = Query.disjunction_max_query([Query.const_score_query(*each) for each in options])
-        bonuses = [best, *(self._briefly(field, word, len(words)) for word in words)]
+        bonuses += (best, *(self._briefly(field, word, len(words)) for word in words))
         if len(words) > 1:
-            bonuses.append(Query.const_score_query(self._phrase(field, words), _IN_ORDER))
+            bonuses += (Query.const_score_query(self._phrase(field, words), _IN_ORDER),)
         # Optional clauses side by side are read to the end, but one alone is skipped through.
         for bonus in bonuses:
             query = Query.boolean_query([(Occur.Must, query), (Occur.Should, bonus)])

@@ -7,6 +7,8 @@ ORDER_FIELDS = tuple(f"order_{n}" for n in range(6))
 # The library is slow to spell out each segment's many names, so facets count their numbers.
 NUMBERED = ("agent", "heading", "genre")
 UNDATED = 9999
+# All the words of a hit. The library builds an automaton for each field that a typo may be in.
+POOL = "pool"
 
 _STORED = ("id", "person", "head", "byline", *NUMBERED)
 _KEYS = (
@@ -35,6 +37,7 @@ def built() -> tantivy.Schema:
         )
     for name in _TEXTS:
         builder.add_text_field(name, tokenizer_name="whitespace", index_option="position")
+    builder.add_text_field(POOL, tokenizer_name="whitespace", index_option="basic")
     for name in ("size", "year"):
         builder.add_unsigned_field(name, stored=True, indexed=True, fast=True)
     for name in NUMBERED:
