@@ -50,7 +50,7 @@ EXCEPTIONS = {
     "ns/fr/frbr/frbroo/": "IFLA's namespace; each term is below the Erlangen term of its code",
     "Elements/w/(author|creator)$": "aliases that earlier releases of the Registry had",
     "/(P30105|P30106|P30107|P30111|P30137|P30169|P30182|P40028)$": "only labelled; no object form is among the files",
-    "/(P30107|P30133|P30154|P30001|editionStatement|designationOfEdition|uniformResourceLocator|carrierType)": "text alone, so no object form is among the files",
+    "/(P30107|P30133|P30154|P30001|editionStatement|designationOfEdition|uniformResourceLocator|carrierType|seriesStatement)": "text alone, so no object form is among the files",
     "lrmoo/R10_has_member": "in LRMoo's drafts, and in data made from them",
     "U31_had_function_of_type": "in DOREMUS's earlier data",
     "prismstandard.org|spar/pro/|2006/time#|vocab.getty.edu": "used beside the model, and not among the files",

@@ -92,6 +92,18 @@ def test_lists_count_a_work_once(site):
         assert "Book Audiobook 4 editions · 1950–1990 · English, French · 2 libraries" in text
 
 
+def test_a_summary_is_the_reader_s_or_the_original_s_or_is_folded_away(client, load):
+    versions = {"fr": "Un conte.", "de": "Ein Märchen."}
+    load(
+        ":work a w:Work ; dct:language 'en' ; dct:title 'حكاية،\u200f' ."
+        + "".join(f"[] w:expresses :work ; dct:language '{t}' ; dct:abstract '{s}' ." for t, s in versions.items())
+    )  # fmt: skip
+    assert "Summary, from the German edition Ein Märchen." in visit(client, page_of("work")).text
+    text = visit(client, page_of("work"), **{"Accept-Language": "fr"}).text
+    assert text.startswith("حكاية ·") and "Un conte." in text and "Summary" not in text
+    assert "Versions E حكاية" in text
+
+
 def test_without_an_index_lists_still_have_each_work_once(client_for, union, other_store, tmp_path):
     union.publish(url := other_store("oxigraph"))
     site = client_for(tmp_path / "none", backend=url)

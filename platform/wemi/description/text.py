@@ -10,6 +10,7 @@ from wemi.description.record import Title
 from wemi.isbd import leading_article, unpunctuated, without_sorting_marks
 
 _LONGEST = 1000
+_TRAILING_MARKS = " ،؛\u200e\u200f\u202c"
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x84\x86-\x9f]")
 _ISO_DATE = re.compile(r"(-?\d{4})(-\d\d(-\d\d)?)?(T\d.*|Z|[+-]\d\d:\d\d)?")
 _YEAR = re.compile(r"(?<!\d)(?:1\d{3}|20\d\d|0[1-9]\d\d)(?=(?:[01]\d[0-3]\d)?(?!\d))")
@@ -45,6 +46,9 @@ def title(text: str, language: str = "") -> Title:
     skipped = 0
     if "<<" in text or "¬" in text or not text.isprintable():
         skipped, text = len(tidy(leading_article(text))), without_sorting_marks(text)
+    if not text.isascii():
+        # Right-to-left records have their own comma and semicolon, and marks of direction.
+        text = text.replace("،,", "،").rstrip(_TRAILING_MARKS) or text
     text = unpunctuated(tidy(text))
     return Title(text, language, skipped if skipped < len(text) else 0)
 

@@ -108,11 +108,12 @@ def _has_a_row(entity: Entity) -> bool:
 
 
 def _language(records: list[Entity], versions: list[Entity], original: set[str]) -> str:
-    """A text beside its translation stands with the translations."""
+    """A text beside its translation stands with the translations. An original may have several."""
     # An anthology has the languages of all its contents.
     order = [*versions, *records] if records[0].is_shared else [*records, *versions]
     tags = next(filter(None, (entity.description.languages for entity in order)), ())
-    return min(map(primary, tags), key=lambda tag: (tag in original, tag), default="")
+    spoken = sorted(set(map(primary, tags)))
+    return next((tag for tag in spoken if tag not in original), ", ".join(spoken))
 
 
 def _makers(entities: list[Entity]) -> list[tuple[str, str, str]]:

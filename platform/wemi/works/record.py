@@ -6,6 +6,7 @@ from typing import NamedTuple
 import orjson
 
 from wemi.description.record import Agent, Title, names_of
+from wemi.languages import primary
 
 PREFIX = "urn:wemi:work:"
 
@@ -104,9 +105,11 @@ class Work(NamedTuple):
     def names(self) -> list[str]:
         return list(dict.fromkeys(names_of(self.creators or self.contributors)))
 
-    def summary_for(self, reader: Sequence[str]) -> str:
+    def summary_for(self, reader: Sequence[str]) -> tuple[str, str]:
+        """With its language, if that is neither the reader's nor the work's."""
         by_language = dict(self.summaries)
-        return next(filter(None, map(by_language.get, reader)), self.summaries[0][1])
+        known = map(by_language.get, (*reader, *map(primary, self.brief.original_languages), ""))
+        return next((("", words) for words in known if words), self.summaries[0])
 
     def as_json(self) -> str:
         agents = (list(map(tuple, each)) for each in (self.creators, self.contributors))

@@ -63,7 +63,7 @@ class Summariser:
             year,
             date,
             named.languages,
-            _ranked([row.language for row in held.rows]),
+            _ranked([tag for row in held.rows for tag in row.language.split(", ")]),
             formats,
             [min(years), max(years)] if years else [],
             held.editions,

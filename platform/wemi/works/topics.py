@@ -18,6 +18,8 @@ _ASPECTS = frozenset(
 )
 _MOST_KEPT = 100
 _LONGEST_TEXT = 5000
+# A subdivision that some records give as a heading of its own.
+_PERIOD = re.compile(r"\d+-\d*")
 _SUBDIVISION = re.compile(" ?-- ?")
 
 
@@ -75,7 +77,7 @@ class TopicReader:
         wholes = (c for c in cells["within"] if "Series" in around[c].get("is", ()))
         series = [*cells["series"], *wholes]
         return Topics(
-            _by_count(self._headings(cells["subject"])),
+            _by_count([h for h in self._headings(cells["subject"]) if not _PERIOD.fullmatch(h)]),
             _by_count(self._headings(cells["genre"])),
             _numbered(self._headings(series)),
             _iris(cells["subject"]),
@@ -139,10 +141,14 @@ def _by_count(headings: list[str]) -> list[str]:
     return [given[0] if len(given) == 1 else commonest(Counter(given)) for _, given in ranked]
 
 
+def _unbracketed(statement: str) -> str:
+    return statement[1:-1] if re.fullmatch(r"\([^()]+\)", statement) else statement
+
+
 def _numbered(statements: list[str]) -> list[tuple[str, str]]:
     pairs = [
         (text.title(name).text, number.strip())
-        for name, _, number in (re.sub(" ?; ?", ";", each).partition(";") for each in statements)
+        for name, _, number in (_unbracketed(each).partition(";") for each in statements)
     ]
     numbers: defaultdict[str, Counter[str]] = defaultdict(Counter)
     for name, number in pairs:

@@ -10,7 +10,7 @@ from flask import request
 from wemi import ntriples
 from wemi.catalogue.cards import Card, Node
 from wemi.folding import folded
-from wemi.languages import language_name, primary
+from wemi.languages import language_names, primary
 from wemi.web import arguments
 from wemi.web.site import cards, source_names, view
 from wemi.works.record import Edition, Work
@@ -43,7 +43,7 @@ class Language(NamedTuple):
 
     @property
     def name(self) -> str:
-        return "Language not given" if self.tag == UNDETERMINED else language_name(self.tag)
+        return "Language not given" if self.tag == UNDETERMINED else language_names(self.tag)
 
     @property
     def copies(self) -> int:
@@ -119,7 +119,7 @@ def _by_language(rows: Iterable[Edition], work: Work) -> list[Language]:
     wanted = [*map(primary, (*cards().languages, *work.brief.original_languages))]
 
     def rank(tag: str) -> tuple[int, bool, int, str]:
-        place = wanted.index(tag) if tag in wanted else len(wanted)
+        place = min((wanted.index(t) for t in tag.split(", ") if t in wanted), default=len(wanted))
         return place, tag == UNDETERMINED, -len(groups[tag]), tag
 
     return [Language(tag, groups[tag]) for tag in sorted(groups, key=rank)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import islice
+from operator import attrgetter
 
 import pyoxigraph as ox
 from flask import Blueprint, Response, abort, make_response, redirect, render_template, request
@@ -50,7 +51,10 @@ def _records(work: Work, limit: int, offset: int = 0) -> tuple[list[Node], bool]
 def page(work: Work) -> Response:
     first = ntriples.node(work.brief.first)
     records = [first, *sorted(set(_records(work, _RECORDS_READ)[0]) - {first}, key=str)]
-    cards().fetch(records)
+    versions = related.versions_of(records)
+    # Where there are editions, they say more than their versions.
+    shown = [] if work.editions else versions
+    cards().fetch([*records, *shown])
     text = render_template(
         "work.html",
         work=work,
@@ -59,7 +63,8 @@ def page(work: Work) -> Response:
         editions=editions.of(work),
         records=[cards()[record] for record in records if cards()[record].description.sources],
         source_names=source_names(),
-        related=related.of(work, records),
+        related=related.of(work, [*records, *versions]),
+        versions=sorted((cards()[node] for node in shown), key=attrgetter("date", "label", "name")),
         related_shown=related.SHOWN,
         json_ld=linked_data.as_json_ld(_triples(work, records)),
     )
