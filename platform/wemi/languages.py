@@ -42,6 +42,11 @@ def primary(tag: str) -> str:
     return tag.partition("-")[0]
 
 
+def as_read(tag: str) -> str:
+    """The language that a reader would name. Libraries call the same book Norwegian and Bokmål."""
+    return "no" if primary(tag) == "nb" else primary(tag)
+
+
 def _tag(text: str) -> str:
     if not text or len(text) > 60:
         return ""

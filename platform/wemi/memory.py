@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def without_collecting() -> Iterator[None]:
-    """The cycle collector would keep walking the millions of objects of a write or a match."""
+    """The cycle collector would keep walking the millions of objects of a write or a huge work."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

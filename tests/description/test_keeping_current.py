@@ -221,3 +221,19 @@ def test_a_first_match_describes_from_copies_read_ahead(catalogue, load, write, 
     found = contents(catalogue)
     assert found[2][1]
     assert found == described_afresh(catalogue)
+
+
+@pytest.mark.parametrize(
+    "beyond",
+    [
+        ":m1 w:manifests :a, :x ; w:commonManifestation :m2 . :m2 w:manifests :b, :y .",
+        ":x w:expressedBy :original . :c w:expressedBy [ bf:translationOf :original ] . :m1 w:manifests :b .",
+    ],
+    ids=["an anthology's two records", "a translation"],
+)
+def test_a_new_link_reaches_the_works_whose_editions_it_changes(catalogue, beyond):
+    works = "".join(f":{name} a w:Work ; dct:title 'red {name}' ." for name in "abcxy")
+    links = ":x w:commonWork :y . :a w:commonWork :c . :m3 w:manifests :y ."
+    for triples in (works + links + beyond, ":a w:commonWork :b"):
+        catalogue.update(f"{PREFIXES} INSERT DATA {{ {triples} }}")
+    assert contents(catalogue) == described_afresh(catalogue)

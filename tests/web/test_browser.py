@@ -135,7 +135,7 @@ def test_axe_finds_nothing_on_any_kind_of_page(browser, site, width, scheme):
     page = browser.new_page(viewport={"width": width, "height": 800}, color_scheme=scheme)
     faults = []
     for path in PAGES:
-        page.goto(site + path)
+        page.goto(site + path, wait_until="networkidle" if "/sparql" in path else "load")
         try:
             check(page)
         except AssertionError as fault:

@@ -56,6 +56,11 @@ CLUSTERS = {
         [printed("Fjerne fjell", 1960, uniform("Far hills"), TRANSLATOR, language="nor")],
         ("Far hills", "1960", None),
     ),
+    "Bokmål as Norwegian": (
+        [printed("Fjell", 1960, language=tag) for tag in ("nor", "nob")]
+        + [printed("Fjell", 1950, language="dan")],
+        ("Fjell", "1950", "no"),
+    ),
     "a stated original": (
         [printed("Fjerne fjell", 1960, uniform("Far hills"), "041 1_$anor$heng", language="nor")],
         ("Far hills", "1960", "en"),

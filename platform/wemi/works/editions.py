@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from wemi.description.describing import Batch
 from wemi.description.stacks import Entity
-from wemi.languages import primary
+from wemi.languages import as_read
 from wemi.store.ledger import DECISIONS, MATCHES
 from wemi.word_lists import listed
 from wemi.works import dating
@@ -59,7 +59,7 @@ class EditionReader:
         return self.names(self.sources(e for record in records for e in (record, *_copies(record))))
 
     def holdings(self, group: Group, original: Sequence[str], earliest: int) -> Holdings:
-        inside, spoken = set(group.members), set(map(primary, original))
+        inside, spoken = set(group.members), set(map(as_read, original))
         rows, editions, sources = [], 0, set[str]()
         for entity in dict.fromkeys(m.edition for m in group.members if _has_a_row(m)):
             records = entity.same_editions or [entity]
@@ -112,7 +112,7 @@ def _language(records: list[Entity], versions: list[Entity], original: set[str])
     # An anthology has the languages of all its contents.
     order = [*versions, *records] if records[0].is_shared else [*records, *versions]
     tags = next(filter(None, (entity.description.languages for entity in order)), ())
-    spoken = sorted(set(map(primary, tags)))
+    spoken = sorted(set(map(as_read, tags)))
     return next((tag for tag in spoken if tag not in original), ", ".join(spoken))
 
 

@@ -9,7 +9,7 @@ from rapidfuzz.distance import OSA
 from wemi.description.describing import Batch
 from wemi.description.record import Title
 from wemi.description.stacks import Entity
-from wemi.languages import primary
+from wemi.languages import as_read
 from wemi.word_lists import listed
 from wemi.works.titles import is_conventional, key_of, main_part, names_a_part, without_medium
 
@@ -55,7 +55,7 @@ def name(batch: Batch, heads: list[Entity]) -> Naming:
     titled = [(record, record.title) for record in records if record.title]
     if not titled:
         return Naming(min(records, key=_standing).head, [], "", languages, False)
-    spoken = set(map(primary, languages))
+    spoken = set(map(as_read, languages))
     key = _winning_key(titled, spoken) if len(titled) > 1 else key_of(titled[0][1].text)
     backers = [record for record, title in titled if key_of(title.text) == key]
     in_original = [record for record in backers if _is_in(record, spoken)] or backers
@@ -130,20 +130,24 @@ def _original_languages(records: list[Record]) -> Sequence[str]:
     for record in records:
         found = record.head.description
         if record.stated_languages:
-            votes[tuple(record.stated_languages)] += 1
+            votes[_spoken(record.stated_languages)] += 1
         elif found.languages and not record.is_translation:
             titles = record.printed or found.titles
             is_retitled = bool(uniform) and uniform.isdisjoint(key_of(t.text) for t in titles)
             # Of as many votes, the earlier editions' win.
             earliness = _IN_PASSING / max(found.year or _UNDATED, 1)
-            votes[tuple(found.languages)] += (_IN_PASSING if is_retitled else 1) + earliness
+            votes[_spoken(found.languages)] += (_IN_PASSING if is_retitled else 1) + earliness
     return list(commonest(votes)) if votes else []
+
+
+def _spoken(tags: Sequence[str]) -> tuple[str, ...]:
+    return tuple(sorted(set(map(as_read, tags))))
 
 
 def _is_in(record: Record, spoken: set[str]) -> bool:
     """Whether the record's edition is in the original language."""
     tags = record.head.description.languages
-    return not record.is_translation and not (tags and spoken.isdisjoint(map(primary, tags)))
+    return not record.is_translation and not (tags and spoken.isdisjoint(map(as_read, tags)))
 
 
 def _winning_key(titled: list[tuple[Record, Title]], spoken: set[str]) -> str:

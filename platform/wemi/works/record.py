@@ -6,7 +6,7 @@ from typing import NamedTuple
 import orjson
 
 from wemi.description.record import Agent, Title, names_of
-from wemi.languages import primary
+from wemi.languages import as_read
 
 PREFIX = "urn:wemi:work:"
 
@@ -108,7 +108,7 @@ class Work(NamedTuple):
     def summary_for(self, reader: Sequence[str]) -> tuple[str, str]:
         """With its language, if that is neither the reader's nor the work's."""
         by_language = dict(self.summaries)
-        known = map(by_language.get, (*reader, *map(primary, self.brief.original_languages), ""))
+        known = map(by_language.get, map(as_read, (*reader, *self.brief.original_languages, "")))
         return next((("", words) for words in known if words), self.summaries[0])
 
     def as_json(self) -> str:

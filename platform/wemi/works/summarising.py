@@ -8,7 +8,7 @@ from wemi.description.describing import Batch
 from wemi.description.record import Agent, names_of
 from wemi.description.stacks import Entity
 from wemi.folding import folded
-from wemi.languages import primary
+from wemi.languages import as_read
 from wemi.word_lists import listed
 from wemi.works import dating, naming, titles
 from wemi.works.editions import EditionReader
@@ -144,8 +144,8 @@ def _summaries(
     given: list[tuple[str, Sequence[str]]], original: Sequence[str]
 ) -> list[tuple[str, str]]:
     """For each language, one that several records have, or else the fullest."""
-    spoken, counts = set(map(primary, original)), Counter(words for words, _ in given)
-    tagged = ((primary(tags[0]) if tags else "", words) for words, tags in given)
+    spoken, counts = set(map(as_read, original)), Counter(words for words, _ in given)
+    tagged = ((as_read(tags[0]) if tags else "", words) for words, tags in given)
     ranked = sorted(
         (tag not in spoken, -counts[words], -min(len(words), _FULL_SUMMARY), words, tag)
         for tag, words in tagged

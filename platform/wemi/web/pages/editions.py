@@ -10,7 +10,7 @@ from flask import request
 from wemi import ntriples
 from wemi.catalogue.cards import Card, Node
 from wemi.folding import folded
-from wemi.languages import language_names, primary
+from wemi.languages import as_read, language_names
 from wemi.web import arguments
 from wemi.web.site import cards, source_names, view
 from wemi.works.record import Edition, Work
@@ -19,7 +19,7 @@ from wemi.works.record import Edition, Work
 UNDETERMINED = "und"
 _ROWS_A_PAGE = 25
 _OF_FIRST_LANGUAGE, _OF_OTHER_LANGUAGES, _LANGUAGES_A_PAGE = 10, 2, 10
-_COPIES_SHOWN, _COPIES_A_PAGE = 6, 100
+_LEAST_COPIES, _COPIES_A_PAGE = 6, 100
 _DRAWN_LANGUAGES, _DRAWN_EDITIONS = 6, 3
 
 
@@ -80,7 +80,7 @@ def of(work: Work) -> Editions:
         languages, matching, [], _choices(rows, languages), passing is not rows, page, more
     )
     listed = [row for _, some in window for row in some]
-    copies = _copies(listed, page if request.args.get("edition") else 0)
+    copies = _copies(listed, page if request.args.get("edition") else 1)
     drawn = [row for _, some in found.drawn for row in some]
     nodes = [ntriples.node(row.node) for row in (*listed, *drawn)]
     cards().fetch([*nodes, *(copy for some, _ in copies.values() for copy in some)])
@@ -116,7 +116,7 @@ def _by_language(rows: Iterable[Edition], work: Work) -> list[Language]:
     groups = defaultdict(list)
     for row in rows:
         groups[row.language or UNDETERMINED].append(row)
-    wanted = [*map(primary, (*cards().languages, *work.brief.original_languages))]
+    wanted = [*map(as_read, (*cards().languages, *work.brief.original_languages))]
 
     def rank(tag: str) -> tuple[int, bool, int, str]:
         place = min((wanted.index(t) for t in tag.split(", ") if t in wanted), default=len(wanted))
@@ -160,8 +160,9 @@ def _choices(
 
 
 def _copies(rows: list[Edition], page: int) -> dict[str, tuple[list[Node], bool]]:
-    """Each row's first copies, or a `page` of them, and whether it has more."""
-    limit, offset = (_COPIES_A_PAGE, (page - 1) * _COPIES_A_PAGE) if page else (_COPIES_SHOWN, 0)
+    """Each row's share of a page of copies, and whether it has more."""
+    limit = max(_LEAST_COPIES, _COPIES_A_PAGE // max(len(rows), 1))
+    offset = (page - 1) * limit
     found: dict[str, tuple[list[Node], bool]] = {row.node: ([], False) for row in rows}
     few = [ntriples.node(row.node) for row in rows if 0 < row.copies <= limit and not offset]
     for answer in view().rows("copies-of-editions", edition=few) if few else ():

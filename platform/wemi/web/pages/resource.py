@@ -3,20 +3,18 @@
 import re
 from collections import defaultdict
 from itertools import chain
-from typing import Any
 
 from flask import Blueprint, Response, abort, make_response, render_template, request
 
 from wemi import ntriples
 from wemi.bundled_files import shorten
-from wemi.catalogue import saved_validation
 from wemi.catalogue.cards import Card, Node
 from wemi.description.record import name_in
 from wemi.search.facets import Choice, Filters
 from wemi.search.finding import Asked
 from wemi.web import arguments, negotiation
-from wemi.web.pages import diagram, linked_data, property_groups, stack, tables, work
-from wemi.web.site import cards, site, view
+from wemi.web.pages import diagram, linked_data, property_groups, stack, tables, validation, work
+from wemi.web.site import cards, view
 from wemi.works.lookup import key_given
 
 blueprint = Blueprint("resource", __name__)
@@ -121,7 +119,7 @@ def _page(node: Node, fragments: list[Node]) -> str:
         inferred=inferred,
         members=view().manifest.classes[str(node)],
         source_names={source: view().source_name(str(source)) for source in sources},
-        findings=_findings(node),
+        findings=validation.findings([node]),
         names_shown=_NAMES_SHOWN,
         json_ld=linked_data.embedded(node, asserted["out"]),
     )
@@ -179,9 +177,3 @@ def _timeline(tree: stack.Branch) -> list[tuple[str, list[Card]]]:
             dated[about.year, about.date if is_exact else str(about.year)].append(card)
     moments = [(moment, found) for (_, moment), found in sorted(dated.items())]
     return moments[:_MOMENTS_SHOWN] if len(moments) > 1 else []
-
-
-def _findings(node: Node) -> list[Any]:
-    report = saved_validation.read(site().catalogue)
-    is_current = report and report.about["snapshot"] == view().id
-    return report.about_resource(str(node), 20) if report and is_current else []

@@ -1,12 +1,17 @@
 """The saved validation report. No request ever validates anything."""
 
 import io
+from itertools import islice
+from typing import Any
 
 from flask import Blueprint, Response, abort, make_response, render_template, request
 
 from wemi.catalogue import saved_validation
+from wemi.catalogue.cards import Node
 from wemi.web import arguments, negotiation
 from wemi.web.site import site, view
+
+_OF_RESOURCES = 20
 
 blueprint = Blueprint("validation", __name__)
 
@@ -52,3 +57,12 @@ def show() -> Response:
             page=page,
         )
     )
+
+
+def findings(nodes: list[Node]) -> list[Any]:
+    """The first that the last report has for some resources, unless a write has outdated it."""
+    report = saved_validation.read(site().catalogue)
+    if not report or report.about["snapshot"] != view().id:
+        return []
+    found = (each for node in nodes for each in report.about_resource(str(node), _OF_RESOURCES))
+    return list(islice(found, _OF_RESOURCES))

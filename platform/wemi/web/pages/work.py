@@ -11,8 +11,9 @@ from wemi import ntriples
 from wemi.bundled_files import term
 from wemi.catalogue.cards import Node
 from wemi.description.record import name_in
+from wemi.memory import without_collecting
 from wemi.web import addresses, answers, arguments, negotiation
-from wemi.web.pages import editions, linked_data, related, tables
+from wemi.web.pages import editions, linked_data, related, tables, validation
 from wemi.web.site import cards, site, source_names, view
 from wemi.works.lookup import key_given
 from wemi.works.record import PREFIX, Work
@@ -48,6 +49,7 @@ def _records(work: Work, limit: int, offset: int = 0) -> tuple[list[Node], bool]
     return [row["record"] for row in rows], rows.more
 
 
+@without_collecting()
 def page(work: Work) -> Response:
     first = ntriples.node(work.brief.first)
     records = [first, *sorted(set(_records(work, _RECORDS_READ)[0]) - {first}, key=str)]
@@ -65,6 +67,7 @@ def page(work: Work) -> Response:
         source_names=source_names(),
         related=related.of(work, [*records, *versions]),
         versions=sorted((cards()[node] for node in shown), key=attrgetter("date", "label", "name")),
+        findings=validation.findings(records),
         related_shown=related.SHOWN,
         json_ld=linked_data.as_json_ld(_triples(work, records)),
     )
