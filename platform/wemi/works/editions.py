@@ -13,6 +13,7 @@ from wemi.word_lists import listed
 from wemi.works import dating
 from wemi.works.formats import FormatReader
 from wemi.works.grouping import Group
+from wemi.works.naming import person_key
 from wemi.works.record import Edition
 
 _MOST_VERSIONS = 30
@@ -117,11 +118,13 @@ def _language(records: list[Entity], versions: list[Entity], original: set[str])
 
 
 def _makers(entities: list[Entity]) -> list[tuple[str, str, str]]:
-    roles = _role_words()
-    found = {
-        (agent.name, role): (agent.name, agent.key, role)
-        for entity in entities
-        for agent in entity.own.contributors
-        if agent.name and (role := roles.get(agent.role))
-    }
-    return list(found.values())[:_MOST_MAKERS]
+    """Two records of one edition may spell a name differently."""
+    roles, found = _role_words(), list[tuple[str, str, str]]()
+    known: set[tuple[str, str]] = set()
+    for entity in entities:
+        given = [
+            (a, role) for a in entity.own.contributors if a.name and (role := roles.get(a.role))
+        ]
+        found += [(a.name, a.key, role) for a, role in given if (person_key(a), role) not in known]
+        known.update((person_key(agent), role) for agent, role in given)
+    return found[:_MOST_MAKERS]

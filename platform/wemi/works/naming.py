@@ -7,8 +7,9 @@ from typing import NamedTuple, TypeVar
 from rapidfuzz.distance import OSA
 
 from wemi.description.describing import Batch
-from wemi.description.record import Title
+from wemi.description.record import Agent, Title
 from wemi.description.stacks import Entity
+from wemi.folding import folded
 from wemi.languages import as_read
 from wemi.word_lists import listed
 from wemi.works.titles import is_conventional, key_of, main_part, names_a_part, without_medium
@@ -47,6 +48,14 @@ class Naming(NamedTuple):
 
 def commonest(votes: "Counter[_Value] | dict[_Value, float]") -> _Value:
     return min(votes, key=lambda value: (-votes[value], value))
+
+
+def person_key(agent: Agent) -> str:
+    """Within one work, a surname and an initial tell people apart."""
+    surname, comma, given = agent.name.partition(",")
+    if not comma:
+        given, _, surname = agent.name.rpartition(" ")
+    return f"{''.join(folded(surname).split())} {folded(given).strip()[:1]}".strip() or agent.node
 
 
 def name(batch: Batch, heads: list[Entity]) -> Naming:

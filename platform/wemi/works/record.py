@@ -1,6 +1,6 @@
 """What is stored of a work. Nodes are in N-Triples form."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import orjson
@@ -78,7 +78,9 @@ class Edition(NamedTuple):
         return self.records[0][0]
 
     @property
-    def libraries(self) -> set[str]:
+    def libraries(self) -> Collection[str]:
+        if len(self.records) == 1:
+            return self.records[0][1]
         return {name for _, names in self.records for name in names}
 
 

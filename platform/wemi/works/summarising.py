@@ -7,7 +7,6 @@ from typing import NamedTuple
 from wemi.description.describing import Batch
 from wemi.description.record import Agent, names_of
 from wemi.description.stacks import Entity
-from wemi.folding import folded
 from wemi.languages import as_read
 from wemi.word_lists import listed
 from wemi.works import dating, naming, titles
@@ -98,19 +97,10 @@ class Summariser:
         forms: defaultdict[str, Counter[Agent]] = defaultdict(Counter)
         for agents in given:
             for agent in agents[:_MOST_NAMES]:
-                forms[self._person(agent)][agent] += 1
+                forms[naming.person_key(agent)][agent] += 1
         most = max((counts.total() for counts in forms.values()), default=0)
         kept = [c for c in forms.values() if 2 * c.total() > most or c.total() == most]
         return [sorted(c, key=lambda agent: (-c[agent], agent)) for c in kept[:_MOST_NAMES]]
-
-    def _person(self, agent: Agent) -> str:
-        """Within one work, a surname and an initial tell people apart."""
-        surname, comma, given = agent.name.partition(",")
-        if not comma:
-            given, _, surname = agent.name.rpartition(" ")
-        return (
-            f"{''.join(folded(surname).split())} {folded(given).strip()[:1]}".strip() or agent.node
-        )
 
 
 def _directs(agent: Agent) -> bool:
