@@ -12,7 +12,14 @@ from wemi.description.stacks import Entity
 from wemi.folding import folded
 from wemi.languages import as_read
 from wemi.word_lists import listed
-from wemi.works.titles import is_conventional, key_of, main_part, names_a_part, without_medium
+from wemi.works.titles import (
+    is_conventional,
+    key_of,
+    main_part,
+    names_a_part,
+    surname_and_rest,
+    without_medium,
+)
 
 # A cataloguer's choice outweighs a few title pages, and not a shelf of them.
 _HEAD_START = 2.5
@@ -52,10 +59,8 @@ def commonest(votes: "Counter[_Value] | dict[_Value, float]") -> _Value:
 
 def person_key(agent: Agent) -> str:
     """Within one work, a surname and an initial tell people apart."""
-    surname, comma, given = agent.name.partition(",")
-    if not comma:
-        given, _, surname = agent.name.rpartition(" ")
-    return f"{''.join(folded(surname).split())} {folded(given).strip()[:1]}".strip() or agent.node
+    surname, given = surname_and_rest(agent.name)
+    return f"{surname} {folded(given).strip()[:1]}".strip() or agent.node
 
 
 def name(batch: Batch, heads: list[Entity]) -> Naming:
@@ -69,7 +74,8 @@ def name(batch: Batch, heads: list[Entity]) -> Naming:
     backers = [record for record, title in titled if key_of(title.text) == key]
     in_original = [record for record in backers if _is_in(record, spoken)] or backers
     printed = [t for record in in_original for t in record.printed if key_of(t.text) == key]
-    first = min(records, key=lambda r: (_standing(r)[:2], r not in in_original, _standing(r)))
+    preferred = {record.head for record in in_original}
+    first = min(records, key=lambda r: (_standing(r)[:2], r.head not in preferred, _standing(r)))
     title = _spelling(in_original, printed)
     subtitles = Counter(t.text[len(main_part(t.text)) + 3 :] for t in printed)
     subtitle = commonest(subtitles) if subtitles and " : " not in title.text else ""

@@ -45,10 +45,18 @@ def without_medium(title: str) -> str:
     return title[: found.start()] if found and is_medium else title
 
 
+def surname_and_rest(name: str) -> tuple[str, str]:
+    """The surname is folded into one word."""
+    surname, comma, rest = name.partition(",")
+    if not comma:
+        rest, _, surname = name.rpartition(" ")
+    return "".join(folded(surname).split()), rest
+
+
 def citation(name: str, title: str) -> str:
     """Without an author, a title needs its qualifier."""
-    surname = folded(name.partition(",")[0] if "," in name else name.rpartition(" ")[2]).split()
-    return f"{''.join(surname)}|{key_of(_QUALIFIER.sub('', title) if name else title)}"
+    key = key_of(_QUALIFIER.sub("", title) if name else title)
+    return f"{surname_and_rest(name)[0]}|{key}"
 
 
 @lru_cache(maxsize=1 << 14)
