@@ -16,12 +16,12 @@ from wemi.store.incoming_triples import Statements
 from wemi.store.snapshot import Snapshot, State
 from wemi.views.view import View
 from wemi.writing import built_in, stages
-from wemi.writing.stages import Matched
 from wemi.writing.writer import Records, Writer, refuse_built_in
 
 if TYPE_CHECKING:
     from wemi.sparql.backend.external_store import Backend
     from wemi.validation.shapes import Shapes
+    from wemi.writing.match_stage import Matched
 
 
 class OpenStore:
@@ -112,7 +112,7 @@ class OpenStore:
         given: Mapping[str, Statements] | None = None,
         validate: bool = False,
         matches: bool = False,
-    ) -> Matched | None:
+    ) -> "Matched | None":
         """`given` has the graphs whose whole content the write gives, new or not."""
         refuse_built_in(last.graphs)
         if validate or self.settings.validate:

@@ -10,7 +10,6 @@ from wemi import ntriples
 from wemi.actions import decisions
 from wemi.actions.open_store import OpenStore
 from wemi.errors import RefusedError, StoreError
-from wemi.inference.stored_schema import stored_schema
 from wemi.matching.finding import Findings
 from wemi.matching.joining import best_first
 from wemi.memory import without_collecting
@@ -22,8 +21,7 @@ from wemi.views.cards import Cards
 from wemi.views.view import View
 from wemi.workers import Workers
 from wemi.writing import match_stage
-from wemi.writing.conclude_stage import Means, conclude
-from wemi.writing.writer import stored_pieces
+from wemi.writing.conclude_stage import Means, of_stored
 
 _LABELS_AT_ONCE = 2000
 
@@ -96,9 +94,9 @@ def _found_in(snapshot: State, store: OpenStore) -> Findings:
         closing(Workers(store.settings.jobs)) as workers,
         without_collecting(),
     ):
-        means, pieces = Means(folder, workers, store.progress), stored_pieces(snapshot, [MATCHES])
-        concluded = conclude(pieces, stored_schema(snapshot), means)
-        return match_stage.compare(match_stage.profile(concluded, means), means)
+        means = Means(folder, workers, store.progress)
+        profiles = match_stage.profile(of_stored(snapshot, means, but=[MATCHES]), means)
+        return match_stage.compare(profiles, snapshot.ledger, means).findings
 
 
 def labelled(

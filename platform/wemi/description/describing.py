@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from wemi.description import borrowing, facts, links, stacks
 from wemi.description.credits import credited
-from wemi.description.facts import FactSource, Neighbourhood
+from wemi.description.facts import Facts, FactSource, Neighbourhood
 from wemi.description.reading import Reader
 from wemi.description.record import Agent, Description
 from wemi.description.stacks import Entity
@@ -43,6 +43,7 @@ class Batch:
         seeds: Iterable[str],
         most: int | None = None,
         clustering: Clustering | None = None,
+        is_wanted: Callable[[Facts], bool] = facts.is_described,
     ) -> None:
         self.source = source
         self.around = around = Neighbourhood(source)
@@ -55,7 +56,7 @@ class Batch:
                 del around[node]["common"]
         else:
             self.nodes = self.changed = around.joined_to(seeds, most=most)
-        described = [node for node in self.nodes if facts.is_described(around[node])]
+        described = [node for node in self.nodes if is_wanted(around[node])]
         around.read_go_betweens(described)
         self.reader = Reader(around)
         self.entities = stacks.arranged(around, described, self.outlying)
@@ -67,7 +68,10 @@ class Batch:
             self._describe_members(entity)
         linked = stacks.components(around, described, "common")
         self.clusters = [members for members in linked if len(members) > 1]
-        self.heads = _heads([entity for entity in self.entities if entity in self.listed])
+
+    @cached_property
+    def heads(self) -> dict[Entity, list[Entity]]:
+        return _heads([entity for entity in self.entities if entity in self.listed])
 
     @cached_property
     def credits(self) -> list[tuple[Entity, str, Agent]]:

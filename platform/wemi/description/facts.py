@@ -82,6 +82,10 @@ _ANY_LEVEL = frozenset(LEVELS)
 _LEVEL_LISTS = {
     frozenset(some): list(some) for n in range(len(LEVELS) + 1) for some in combinations(LEVELS, n)
 }
+_OF_A_SHELF = frozenset(
+    "is above source class holder location shelfmark classification identifier address "
+    "otherAddress format note".split()
+)
 _DEEPEST = 4
 _LONGEST_NOTE = 300
 
@@ -153,6 +157,12 @@ def is_in_a_stack(facts: Facts) -> bool:
 def is_described(facts: Facts) -> bool:
     """Whether its description is stored. Any other node's is worked out when a page needs it."""
     return is_listed(facts) or not JOINING.isdisjoint(facts)
+
+
+def tells_of_more_than_a_shelf(facts: Facts) -> bool:
+    """Most copies say only where they are, and so change nothing of what is above them."""
+    is_copy = _ANY_LEVEL.intersection(facts.get("is", ())) == {"Item"}
+    return not (is_copy and _OF_A_SHELF.issuperset(facts)) and is_described(facts)
 
 
 def _is_a_plain_work(facts: Facts) -> bool:

@@ -1,7 +1,8 @@
 """What matching knows of one work, from its whole stack."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import Enum
+from operator import attrgetter
 from typing import NamedTuple
 
 from wemi.matching import music
@@ -151,6 +152,10 @@ class Profile:
     crowd: int = 1
     crowd_of_its_year: int = 1
 
+    def __reduce__(self) -> tuple[type["Profile"], tuple[object, ...]]:
+        """Without the names of the fields, it passes between processes in half the time."""
+        return Profile, _values(self)
+
     @property
     def author(self) -> str:
         return self.creators[0].key if self.creators else ""
@@ -189,3 +194,6 @@ class Profile:
             crowded = (self.variant_words, e.year, e.pages) if self.crowd > 1 else ()
             issue = e.volumes, e.area, None if self.is_reprinted else (e.series, crowded)
         return self.titles, nature, piece, creators, dated, issue
+
+
+_values = attrgetter(*(each.name for each in fields(Profile)))

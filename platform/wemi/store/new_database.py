@@ -23,6 +23,7 @@ from wemi.workers import ProcessEndedError, Workers
 _Result = TypeVar("_Result")
 # From here on, a process of its own is worth the third of a second that it takes to start.
 _LARGE = 100_000
+_YIELDING = 10
 _BYTES_A_PIECE = 2_000_000
 # Each takes a quarter of a gigabyte, and more do not go faster.
 _MOST_THREADS = 6
@@ -48,24 +49,31 @@ class NewDatabase:
     def __init__(self, parent: Path, workers: Workers) -> None:
         # If the writer is killed, its process must not write into the next writer's draft.
         self.path = parent.absolute() / secrets.token_hex(8)
-        self._workers, self._lines = workers, 0
+        self._workers, self._lines, self._files = workers, 0, set[QuadFile]()
         self._thread = ThreadPoolExecutor(1)
         self._steps: list[Future[None]] = []
 
     def add(self, files: Iterable[QuadFile]) -> None:
-        given = list(files)
+        """Any that it has been given before are passed over."""
+        self._files.update(given := [file for file in files if file not in self._files])
         self._lines += sum(file.lines for file in given)
         threads, is_large = min(self._workers.jobs, _MOST_THREADS), self._lines >= _LARGE
         fill = partial(_fill, given, threads, is_large)
         self._steps.append(self._thread.submit(self._run, fill, is_large))
 
-    def finish(self, counted: Collection[str | None] = ()) -> Future[dict[str | None, Counts]]:
-        """It is whole once the counts of those graphs are there. They exist, even if empty."""
+    def finish(
+        self, counted: Collection[str | None] = (), can_wait: bool = False
+    ) -> Future[dict[str | None, Counts]]:
+        """It is whole once the counts of those graphs are there. They exist, even if empty.
+
+        A merge takes one core. One that `can_wait` keeps for a time when another does.
+        """
+        is_large = self._lines >= _LARGE
 
         def merge() -> dict[str | None, Counts]:
             for step in self._steps:
                 step.result()
-            return self._run(partial(_merge, counted), self._lines >= _LARGE)
+            return self._run(partial(_merge, counted, is_large and can_wait), is_large)
 
         return self._thread.submit(merge)
 
@@ -107,7 +115,8 @@ def _open(folder: Path, with_idle_merging: bool) -> Database:
     return Database(folder, writable=True)
 
 
-def _merge(counted: Collection[str | None], folder: Path) -> dict[str | None, Counts]:
+def _merge(counted: Collection[str | None], yields: bool, folder: Path) -> dict[str | None, Counts]:
+    os.nice(_YIELDING if yields else 0)
     with closing(Database(folder, writable=True)) as database:
         database.engine.optimize()
         for empty in set(filter(None, counted)).difference(database.graphs()):

@@ -2,7 +2,7 @@
 
 import tempfile
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -15,8 +15,10 @@ from wemi.description.facts import Facts
 from wemi.description.partitions import Group
 from wemi.inference.catalogue_files import CatalogueFile
 from wemi.inference.schema import Schema
+from wemi.inference.stored_schema import stored_schema
 from wemi.progress import Progress
 from wemi.store.new_database import QuadFile
+from wemi.store.snapshot import State
 from wemi.workers import Workers
 
 _BYTES_A_PARTITION = 2_500_000
@@ -46,6 +48,7 @@ class Concluded(NamedTuple):
     schema: Schema
     # A `FactFile`. The folder that it is in has the parts too.
     facts: Path
+    hierarchy: QuadFile
     parts: tuple[Part, ...] = ()
 
     @property
@@ -53,12 +56,28 @@ class Concluded(NamedTuple):
         return [part.catalogue for part in self.parts]
 
     @property
+    def files(self) -> list[QuadFile]:
+        """All that the data is made from."""
+        return [*(p.sources for p in self.parts), *(c.file for c in self.catalogue), self.hierarchy]
+
+    @property
     def groups(self) -> dict[int, Group]:
         return {number: group for part in self.parts for number, group in part.groups.items()}
 
 
 def conclude(pieces: Iterable[Piece], schema: Schema, means: Means) -> Concluded:
-    return with_more(pieces, Concluded(schema, means.new_folder() / "facts"), means)
+    folder = means.new_folder()
+    hierarchy = CatalogueFile.write(folder / "nt", ntriples.by_property(schema.hierarchy)).file
+    return with_more(pieces, Concluded(schema, folder / "facts", hierarchy), means)
+
+
+def of_stored(state: State, means: Means, but: Collection[str] = ()) -> Concluded:
+    return conclude(stored_pieces(state, but), stored_schema(state), means)
+
+
+def stored_pieces(state: State, but: Collection[str]) -> Iterator[Piece]:
+    graphs = sorted(set(state.data.graphs()).difference(but))
+    return ((graph, text.encode()) for graph in graphs for text in state.data.texts(graph))
 
 
 def with_more(pieces: Iterable[Piece], earlier: Concluded, means: Means) -> Concluded:
@@ -96,8 +115,8 @@ def _of_partition(
     lines = 0
     with (path := folder / f"{number}.nq").open("wb") as file:
         for graph, texts in by_graph.items():
-            file.write(ntriples.in_graph(text := b"".join(texts).decode(), graph).encode())
-            asserted = ntriples.split_by_property(text)
+            file.write((text := b"".join(texts)).replace(b" .\n", f" {graph} .\n".encode()))
+            asserted = ntriples.split_by_property(text.decode())
             lines += sum(map(len, asserted.values()))
             implied = schema.consequences_by_property(asserted)
             facts.of_a_source(graph, asserted, implied, found)

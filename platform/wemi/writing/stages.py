@@ -4,88 +4,53 @@ A small write concludes in place and describes around what it touched. A large o
 files, a partition at a time, and the engine stores each stage's files during the next.
 """
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from wemi import ntriples
 from wemi.store.change import Change
 from wemi.store.ledger import BUILT_IN, MATCHES, Source, is_built_in
 from wemi.writing import built_in, conclude_stage, describe_stage, redescribing, store_stage
-from wemi.writing.conclude_stage import Concluded, Means
-from wemi.writing.store_stage import NewData
-from wemi.writing.writer import Records, Writer, stored_pieces
+from wemi.writing.writer import Records, Writer
 
 if TYPE_CHECKING:
-    from wemi.matching.finding import Findings
-    from wemi.matching.profiling import Profiled
+    from wemi.writing.match_stage import Matched
 
 
-class Matched(NamedTuple):
-    findings: "Findings"
-    changed: bool
-
-
-def run(writer: Writer, change: Change, records: Records, matches: bool = False) -> Matched | None:
-    """`change` is the write's last."""
-    if writer.patch(change, records):
+def run(
+    writer: Writer, change: Change, records: Records, matches: bool = False
+) -> "Matched | None":
+    """`change` is the write's last. There is new `data` only if the catalogue is built afresh."""
+    draft, data, concluded, matched = writer.draft, None, None, None
+    if draft.manifest.built_with == built_in.digest() and writer.patch(change, records):
         writer.derive()
-        return _in_place(writer, matches)
-    return _afresh(writer, writer.rebuilt(change, records, [MATCHES] * matches), matches)
+    else:
+        concluded, data = writer.rebuilt(change, records, without=[MATCHES] * matches)
 
-
-def _afresh(writer: Writer, concluded: Concluded, matches: bool) -> Matched | None:
-    draft, means, matched = writer.draft, writer.means, None
-    profiles = _profile(concluded, means) if matches else None
-    # The engine has the cores that comparing leaves idle.
-    data = NewData(draft, concluded, means)
-    if profiles:
-        matched, links, records = _match(writer, profiles)
-        writer.note(links, records)
-        concluded = conclude_stage.with_more(links.pieces(), concluded, means)
-        data.catch_up(concluded)
-    stored = data.finish()
-    store_stage.descriptions(draft, describe_stage.describe(concluded, draft.ledger, means), means)
-    data.adopt(stored.result())
-    return matched
-
-
-def _in_place(writer: Writer, matches: bool) -> Matched | None:
-    draft, concluded, matched = writer.draft, None, None
     if matches:
-        pieces = stored_pieces(draft, but=[MATCHES])
-        concluded = conclude_stage.conclude(pieces, writer.schema, writer.means)
-        matched, links, records = _match(writer, _profile(concluded, writer.means))
-        if matched.changed:
-            writer.apply(links, records)
-    if writer.touched == []:
-        return matched
+        # Most writes do not match, and so are spared its imports.
+        from wemi.writing import match_stage
+
+        concluded = concluded or conclude_stage.of_stored(draft, writer.means, but=[MATCHES])
+        profiles = match_stage.profile(concluded, writer.means)
+        if data:
+            # The engine has the cores that comparing leaves idle.
+            data.add(concluded.files)
+        matched = match_stage.compare(profiles, draft.ledger, writer.means)
+        del profiles
+        concluded = conclude_stage.with_more(matched.links.pieces(), concluded, writer.means)
+        if data or (matched.changed and not writer.patch(matched.links, matched.records)):
+            data = data or store_stage.new_database(draft, writer.means)
+            writer.note(matched.links, matched.records)
+            writer.touched = None
+
     if writer.touched and (batch := redescribing.around(draft, writer.touched, writer.schema)):
         redescribing.store(draft, batch)
-        return matched
-    means = writer.means
-    if concluded:
-        concluded = conclude_stage.with_more(links.pieces(), concluded, means)
-    else:
-        concluded = conclude_stage.conclude(stored_pieces(draft), writer.schema, means)
-    store_stage.descriptions(draft, describe_stage.describe(concluded, draft.ledger, means), means)
+    elif writer.touched != []:
+        concluded = concluded or conclude_stage.of_stored(draft, writer.means)
+        with store_stage.storing(draft, concluded, data):
+            described = describe_stage.describe(concluded, draft.ledger, writer.means)
+            store_stage.descriptions(draft, described, writer.means)
     return matched
-
-
-def _profile(concluded: Concluded, means: Means) -> "Profiled":
-    # Most writes do not match, and so are spared its imports.
-    from wemi.writing import match_stage
-
-    return match_stage.profile(concluded, means)
-
-
-def _match(writer: Writer, profiles: "Profiled") -> tuple[Matched, Change, Records]:
-    from wemi.matching import as_triples
-    from wemi.writing import match_stage
-
-    findings = match_stage.compare(profiles, writer.means)
-    links, stored = as_triples.of_findings(findings), writer.draft.ledger.source(MATCHES)
-    record = Source(MATCHES, "matches", origins={"match": links.digest})
-    changed = not stored or stored.origins != record.origins or stored.edited
-    return Matched(findings, changed), Change({MATCHES}, added={MATCHES: links}), {MATCHES: record}
 
 
 def install_built_ins(writer: Writer) -> None:
@@ -95,6 +60,5 @@ def install_built_ins(writer: Writer) -> None:
         if draft.manifest.built_with:
             writer.progress("Updating the catalogue to the installed vocabulary")
         change = Change(set(filter(is_built_in, draft.data.graphs())), added=added)
-        records = {g: Source(g, ntriples.plain(g).removeprefix(BUILT_IN)) for g in added}
-        _afresh(writer, writer.rebuilt(change, records), matches=False)
+        run(writer, change, {g: Source(g, ntriples.plain(g).removeprefix(BUILT_IN)) for g in added})
         draft.manifest.built_with = built_in.digest()

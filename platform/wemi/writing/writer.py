@@ -1,6 +1,6 @@
 """Changes to a draft's sources, with what follows from them: in place, or as files for new data."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import closing
 from dataclasses import replace
 from functools import cached_property
@@ -9,7 +9,7 @@ from itertools import chain
 from wemi import ntriples
 from wemi.errors import RefusedError
 from wemi.inference import rules
-from wemi.inference.maintenance import Patch, affected_in_place
+from wemi.inference.maintenance import SMALL_CHANGE, Patch, affected_in_place
 from wemi.inference.stored_schema import may_alter, note_schema, schema_after, stored_schema
 from wemi.ntriples import Triple
 from wemi.progress import Progress
@@ -18,11 +18,10 @@ from wemi.store.draft import Draft
 from wemi.store.folder import now
 from wemi.store.incoming_triples import Statements
 from wemi.store.ledger import DEFAULT_SOURCE, DERIVED, Source, is_built_in
-from wemi.store.snapshot import State
+from wemi.store.new_database import NewDatabase
 from wemi.workers import Workers
-from wemi.writing import conclude_stage
-from wemi.writing.conclude_stage import Concluded, Means, Piece
-from wemi.writing.store_stage import NewData
+from wemi.writing import conclude_stage, store_stage
+from wemi.writing.conclude_stage import Concluded, Means, stored_pieces
 
 # They describe the graphs that come from files. Any other graph of a change counts as edited.
 Records = Mapping[str, Source]
@@ -58,8 +57,8 @@ class Writer:
     def apply(self, change: Change, records: Records | None = None) -> None:
         """Afterwards the draft's data has it, for the rest of the write to read."""
         if not self.patch(change, records or {}):
-            data = NewData(self.draft, self.rebuilt(change, records or {}), self.means)
-            data.adopt(data.finish().result())
+            with store_stage.storing(self.draft, *self.rebuilt(change, records or {})):
+                self.progress("Writing indexes")
 
     def patch(self, change: Change, records: Records) -> bool:
         """False, with nothing done, where starting afresh is quicker."""
@@ -69,6 +68,8 @@ class Writer:
         new = schema_after(change, draft.data, old)
         if (affected := affected_in_place(draft, change, old, new)) is None:
             return False
+        if (count := sum(given.count for given in change.added.values())) > SMALL_CHANGE:
+            self.progress(f"Inferring: {count:,} triples")
         self.note(change, records)
         touched = Patch(draft, new).apply(change, old, affected)
         self._unseen += touched
@@ -84,8 +85,10 @@ class Writer:
             change, self._unseen = rules.outdated(self.draft, self._unseen), []
             self.apply(change, _OF_RULES)
 
-    def rebuilt(self, change: Change, records: Records, without: Collection[str] = ()) -> Concluded:
-        """The whole catalogue after the change, as files. The draft's data is then out of date."""
+    def rebuilt(
+        self, change: Change, records: Records, without: Collection[str] = ()
+    ) -> tuple[Concluded, NewDatabase]:
+        """The whole catalogue after the change, and the database that is to replace the draft's."""
         draft, means, anew = self.draft, self.means, {DERIVED, *without}
         added = {graph: given for graph, given in change.added.items() if graph != DERIVED}
         removed = {graph: gone for graph, gone in change.removed.items() if graph != DERIVED}
@@ -94,9 +97,11 @@ class Writer:
         self.note(change, records)
         for graph, triples in change.removed.items():
             draft.data.delete(triples, graph)
+        data = store_stage.new_database(draft, means)
         while True:
             pieces = chain(stored_pieces(draft, but=change.dropped), change.pieces())
             concluded = conclude_stage.conclude(pieces, schema, means)
+            data.add(part.sources for part in concluded.parts)
             drawn = Statements(rules.drawn_from(concluded.catalogue, schema, means.new_folder()))
             derived = Change(added={DERIVED: drawn} if drawn.count else {})
             # Hardly any rule concludes an axiom.
@@ -109,7 +114,7 @@ class Writer:
         self.note(derived, _OF_RULES)
         self.schema, self.touched, self._unseen = schema, None, []
         note_schema(draft, schema)
-        return conclude_stage.with_more(derived.pieces(), concluded, means)
+        return conclude_stage.with_more(derived.pieces(), concluded, means), data
 
     def _of_what_exists(self, change: Change) -> Change:
         removed = {g: gone for g, gone in change.removed.items() if gone and self.exists(g)}
@@ -132,11 +137,6 @@ class Writer:
                 self.touched = None
         ledger.record(noted)
         draft.changed = draft.changed or bool(change.graphs)
-
-
-def stored_pieces(state: State, but: Collection[str] = ()) -> Iterator[Piece]:
-    graphs = sorted(set(state.data.graphs()).difference(but))
-    return ((graph, text.encode()) for graph in graphs for text in state.data.texts(graph))
 
 
 def _edited(graph: str, before: Source | None) -> Source:
