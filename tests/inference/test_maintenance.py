@@ -196,7 +196,8 @@ def test_inferring_by_property_gives_what_single_triples_do(demo, data):
     named = st.sampled_from(sorted(p for p in schema.properties if p[0] == "<"))
     predicates = named | st.sampled_from([ntriples.TYPE, "<a:unknown>"])
     triples = data.draw(st.lists(st.tuples(nodes, predicates, objects), min_size=20))
-    text = ntriples.join_by_property(schema.consequences_by_property(ntriples.by_property(triples)))
+    implied = schema.consequences_by_property(ntriples.by_property(triples))
+    text = "".join(ntriples.join_pairs(p, pairs) for p, pairs in implied.items())
     assert sorted(ntriples.split(text)) == sorted(schema.all_consequences(triples))
 
 

@@ -7,8 +7,8 @@ import pytest
 
 from support.needs import shared
 from support.rdf import EX, PREFIXES, ask, column, declared, short, text_rows, triples_of
+from support.stores import outdated_conclusions
 from wemi import Catalogue
-from wemi.inference import rules
 
 DECLARED = (
     PREFIXES
@@ -224,7 +224,7 @@ def test_small_writes_keep_pieces_shelfmarks_and_files_current(catalogue):
     ]:
         catalogue.update(PREFIXES + update)
         assert ask(catalogue, conclusion)
-        assert rules.outdated(catalogue.view().snapshot, None).graphs == set()
+        assert not outdated_conclusions(catalogue)
 
 
 def stated(name, ending):

@@ -4,9 +4,9 @@ from hypothesis import strategies as st
 
 from support.needs import shared
 from support.rdf import EX, PREFIXES, ask, column, declared, exported, table
-from support.stores import described_afresh
+from support.stores import described_afresh, outdated_conclusions
 from wemi import Catalogue
-from wemi.inference import maintenance, rules
+from wemi.inference import maintenance
 
 KNOWN = declared() + "PREFIX rel: <http://id.loc.gov/vocabulary/relationship/>\n"
 CONSOLIDATED = ":tax2011 eli:consolidates :tax, :omnibus ; eli:version_date '2011-01-01' ."
@@ -136,7 +136,7 @@ def test_small_writes_leave_no_conclusion_out_of_date(new_store, triples):
         for verb, part in [*steps, ("DELETE", triples[-1:]), ("DELETE", triples[-4:])]:
             body = " . ".join(map(" ".join, part))
             catalogue.update(f"{PREFIXES} {KNOWN} {verb} DATA {{ {body} }}")
-            assert rules.outdated(catalogue.view().snapshot, None).graphs == set()
+            assert not outdated_conclusions(catalogue)
 
 
 @settings(max_examples=6)
@@ -148,7 +148,7 @@ def test_a_build_from_files_draws_what_the_store_would(new_store, triples):
         in_place = set(catalogue.view().snapshot.data.match(None, None, None))
         described_afresh(catalogue)
         assert set(catalogue.view().snapshot.data.match(None, None, None)) == in_place
-        assert rules.outdated(catalogue.view().snapshot, None).graphs == set()
+        assert not outdated_conclusions(catalogue)
 
 
 @pytest.mark.parametrize("small_change", [10_000, 1], ids=["in place", "from files"])

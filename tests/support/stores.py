@@ -5,6 +5,7 @@ import shutil
 from wemi.description import partitions
 from wemi.description.record import Description
 from wemi.formats.marc import converting
+from wemi.inference import rules
 from wemi.search.facets import FACETS
 from wemi.search.searching import Asked
 from wemi.store import new_database
@@ -50,3 +51,9 @@ def described_afresh(catalogue):
         draft.manifest.built_with = "an earlier release"
         stages.install_built_ins(Writer(draft, 1, lambda _: None))
     return contents(catalogue)
+
+
+def outdated_conclusions(catalogue):
+    """A change to what the rules know has them all drawn again."""
+    knowledge = ("<a:s>", "<urn:wemi:term:statesLink>", "<a:o>")
+    return rules.outdated(catalogue.view().snapshot, [knowledge]).graphs

@@ -53,7 +53,7 @@ def load(
         rejects_file = write_rejects(reader.rejects, rejects)
         what = reader.parts[0].name if reader.documents == 1 else counted(reader.documents, "file")
         with store.drafting(f"load {what}") as writer:
-            draft, given = writer.draft, given_by(reader)
+            draft, given = writer.draft, given_by("graph", reader.parts)
             change, records = plan_load(reader, draft.ledger)
             replaced = list(filter(None, map(draft.ledger.source, sorted(change.dropped))))
             matched = store.finish(

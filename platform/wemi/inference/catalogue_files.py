@@ -24,7 +24,7 @@ class CatalogueFile(NamedTuple):
         spans = []
         with path.open("wb") as file:
             for p, kind, pairs in (*runs, *((TYPE, *each) for each in members.items())):
-                data = ntriples.join_by_property({p: pairs}).encode()
+                data = ntriples.join_pairs(p, pairs).encode()
                 spans.append((p, kind, file.tell(), file.write(data)))
         return cls(QuadFile(path, sum(map(len, triples.values()))), spans)
 

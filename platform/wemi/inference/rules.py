@@ -100,13 +100,12 @@ def _terms_read(rules: list[str], files: list[CatalogueFile]) -> set[str]:
     return named.union(*((s, o) for s, _, o in triples_with(files, *named & _KNOWLEDGE)))
 
 
-def outdated(state: State, touched: Collection[Triple] | None) -> Change:
-    """What brings the conclusions up to date. Without `touched`, all are drawn again."""
+def outdated(state: State, touched: Collection[Triple]) -> Change:
+    """What brings the conclusions up to date."""
     data, rules = state.data, _with_a_focus(+state.manifest.properties, +state.manifest.classes)
     if not rules and not state.ledger.source(DERIVED):
         return Change()
-    near = None if touched is None else _near(state, touched)
-    if near is None:
+    if (near := _near(state, touched)) is None:
         before = set(data.match(None, None, None, DERIVED))
         after = {triple for rule in rules for triple in _conclusions(data, rule, None)}
     else:

@@ -23,6 +23,8 @@ _ISBN = re.compile(
 )
 # As in Spider-Man, U.S.A. and J. R. R.
 _RUN_TOGETHER = re.compile(r"\b(?:[^\W\d_]++(?:-[^\W\d_]+)+|(?:[^\W\d_]\. ?)+[^\W\d_]\b)")
+# It starts with a mark, and so is far quicker to rule out.
+_MAY_RUN_TOGETHER = re.compile(r"[-.](?:(?<=-)[^\W\d_]|(?<=\.) ?[^\W\d_]\b)")
 _CLASS_MARK = re.compile(r"([a-z]{1,3})(\d+)")
 _ARABIC = re.compile("[\u0620-\u06ff]")
 _ARABIC_ARTICLE = re.compile("^(?:[وبكف]?ال|لل)(?=..)")
@@ -69,7 +71,7 @@ def indexed(text: str) -> list[str]:
     spellings = _spellings(text)
     found = words(spellings[0], indexing=True)
     others = [word for spelling in spellings[1:] for word in words(spelling, indexing=True)]
-    if "-" in text or "." in text:
+    if ("-" in text or "." in text) and _MAY_RUN_TOGETHER.search(text):
         others += ["".join(words(run))[:_LONGEST_WORD] for run in _RUN_TOGETHER.findall(text)]
     if not text.isascii():
         others += map(_arabic_stem, filter(_ARABIC.match, found))

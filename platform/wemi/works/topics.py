@@ -44,7 +44,11 @@ class Topics(NamedTuple):
 @lru_cache(maxsize=1 << 14)
 def heading_key(heading: str) -> str:
     """works-on-subject.rq and works-in-series.rq do the same to their parameter."""
-    return _SUBDIVISION.sub(" -- ", " ".join(heading.split())).rstrip(". ").lower()
+    return _spaced(" ".join(heading.split())).rstrip(". ").lower()
+
+
+def _spaced(heading: str) -> str:
+    return _SUBDIVISION.sub(" -- ", heading) if "--" in heading else heading
 
 
 def number_key(number: str) -> str:
@@ -103,7 +107,7 @@ class TopicReader:
             self._names[cell] = [
                 name[0].upper() + name[1:]
                 for given in self._names_of(cell)
-                if (name := _SUBDIVISION.sub(" -- ", given).strip())
+                if (name := _spaced(given).strip())
             ]
         return self._names[cell]
 

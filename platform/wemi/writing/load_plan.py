@@ -1,6 +1,7 @@
 """Decide what the files that were read mean for the graphs that are stored."""
 
 from collections import defaultdict
+from typing import Literal
 
 from wemi import ntriples
 from wemi.errors import InputError
@@ -20,7 +21,7 @@ def plan_load(reader: Reader, ledger: Ledger) -> tuple[Change, dict[str, Source]
     stale = {graph for origin in reloaded for graph in ledger.graphs_from(origin)}
     for graph in [*by_graph, *stale - by_graph.keys()]:
         parts, stored = by_graph.get(graph, []), ledger.source(graph)
-        given = _by_origin(parts)
+        given = given_by("origin", parts)
         digests = {origin: statements.digest for origin, statements in given.items()}
         if stored and stored.origins == digests and not stored.edited:
             continue
@@ -40,17 +41,10 @@ def plan_load(reader: Reader, ledger: Ledger) -> tuple[Change, dict[str, Source]
     return change, records
 
 
-def given_by(reader: Reader) -> dict[str, Statements]:
-    given: defaultdict[str, Statements] = defaultdict(Statements)
-    for part in reader.parts:
-        given[part.graph].extend(part.statements)
-    return dict(given)
-
-
-def _by_origin(parts: list[Part]) -> dict[str, Statements]:
+def given_by(field: Literal["graph", "origin"], parts: list[Part]) -> dict[str, Statements]:
     given: defaultdict[str, Statements] = defaultdict(Statements)
     for part in parts:
-        given[part.origin].extend(part.statements)
+        given[getattr(part, field)].extend(part.statements)
     return dict(given)
 
 
