@@ -1,5 +1,6 @@
 """The queries, shapes, templates and data that ship with the package."""
 
+import hashlib
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -22,6 +23,17 @@ TEMPLATES = _ROOT / "templates"
 def internal_query(name: str) -> str:
     """A query that the package itself needs. These are not named queries."""
     return (INTERNAL_QUERIES / f"{name}.rq").read_text(encoding="utf-8")
+
+
+@cache
+def digest_of(*folders: str) -> str:
+    """Of the package's own code and of its `data/`. It changes when a release changes them."""
+    digest = hashlib.sha256()
+    for name in folders:
+        folder = (_ROOT if name.startswith("data/") else _PACKAGE) / name
+        for path in sorted(p for p in folder.rglob("*") if p.suffix in (".py", ".yaml")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
 
 
 @cache

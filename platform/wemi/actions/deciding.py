@@ -11,9 +11,8 @@ from wemi.errors import InputError
 from wemi.matching import as_triples
 from wemi.matching.as_triples import COMMON_EDITION, COMMON_WORK, StoredLinks
 from wemi.matching.evidence import Link
-from wemi.matching.finding import find
 from wemi.matching.joining import ACCEPTED, best_first
-from wemi.matching.stored_works import profiles_of
+from wemi.matching.stored_works import find_among
 from wemi.ntriples import Triple
 from wemi.store.change import Change
 from wemi.store.draft import Draft
@@ -61,14 +60,14 @@ def _link_again(writer: Writer, works: set[str], is_accepted: bool) -> None:
     """What the whole catalogue's counts gave stays, and these works fill the gaps in it."""
     stored = StoredLinks(writer.draft.data)
     links = stored.starting_at(works, COMMON_WORK)
-    found = find(profiles_of(writer.draft, works), [link for link in links if link.score < 1])
+    found, compared = find_among(writer.draft, works, [link for link in links if link.score < 1])
     if is_accepted and found.overruled:
         raise InputError("That would join two works that were rejected as one. Accept those first.")
     if not is_accepted and found.stated:
         raise InputError("The loaded data itself links these works. Correct it there.")
     # An anthology's editions may be linked for the sake of another of its works.
-    editions = stored.starting_at(found.editions_compared, COMMON_EDITION)
-    editions = [link for link in editions if link.other in found.editions_compared]
+    editions = stored.starting_at(compared, COMMON_EDITION)
+    editions = [link for link in editions if link.other in compared]
     before = [*_triples(links, COMMON_WORK), *_triples(editions, COMMON_EDITION)]
     after = [*_triples(found.works, COMMON_WORK), *_triples(found.editions, COMMON_EDITION)]
     _replace(writer, before, after)

@@ -10,6 +10,7 @@ from wemi import ntriples
 from wemi.actions import decisions
 from wemi.actions.open_store import OpenStore
 from wemi.errors import RefusedError, StoreError
+from wemi.matching import unseen
 from wemi.matching.finding import Findings
 from wemi.matching.joining import best_first
 from wemi.memory import without_collecting
@@ -47,8 +48,9 @@ class MatchReport(list[Suggestion]):
 
     def __str__(self) -> str:
         found = self.findings
+        around = " around what changed" * found.is_partial
         lines = [
-            f"Compared {counted(found.compared, 'work')}, and found "
+            f"Compared {counted(found.compared, 'work')}{around}, and found "
             f"{counted(len(found.works), 'link')} in {counted(found.clusters, 'cluster')}. "
             "Also the same: "
             f"{counted(len(found.editions), 'pair')} of editions and "
@@ -83,6 +85,8 @@ def match(store: OpenStore, apply: bool, decided: str | Path | None = None) -> M
     given = decisions.read(decided, view) if decided is not None else []
     with store.drafting("match") as writer:
         decisions.record(writer, given)
+        # Its report has every link.
+        unseen.forget_all(writer.draft)
         matched = store.finish(writer, Change(), matches=True)
     assert matched
     return MatchReport(matched.findings, True, writer.draft.changed)
@@ -95,8 +99,8 @@ def _found_in(snapshot: State, store: OpenStore) -> Findings:
         without_collecting(),
     ):
         means = Means(folder, workers, store.progress)
-        profiles = match_stage.profile(of_stored(snapshot, means, but=[MATCHES]), means)
-        return match_stage.compare(profiles, snapshot.ledger, means).findings
+        entries = match_stage.profile(of_stored(snapshot, means, but=[MATCHES]), means)
+        return match_stage.suggest(entries, means)
 
 
 def labelled(

@@ -1,7 +1,8 @@
 """What matching found, as the triples of its source, and read back from those."""
 
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from functools import partial
+from itertools import chain, islice
 
 from wemi import ntriples
 from wemi.bundled_files import term
@@ -24,13 +25,13 @@ _MATCH, _DOUBTFUL, _OF, _WITH, _SCORE, _EVIDENCE, _RECORDS, _SAME_PERSON = (
 
 
 def of_findings(findings: Findings) -> Statements:
-    statements, triples = Statements(), _all_of(findings)
+    statements, triples = Statements(), all_of(findings)
     while piece := ntriples.join(islice(triples, _TRIPLES_A_PIECE)):
         statements.append(piece)
     return statements
 
 
-def _all_of(findings: Findings) -> Iterator[Triple]:
+def all_of(findings: Findings) -> Iterator[Triple]:
     for links, predicate in (
         (findings.works, COMMON_WORK),
         (findings.editions, COMMON_EDITION),
@@ -66,6 +67,14 @@ class StoredLinks:
     def starting_at(self, nodes: Iterable[str], predicate: str) -> list[Link]:
         pairs = (t for node in nodes for t in self._data.match(node, predicate, None, MATCHES))
         return list(filter(None, (self._link(node_of(s, o, p)) for s, p, o in pairs)))
+
+    def triples_from(self, nodes: Iterable[str]) -> Iterator[Triple]:
+        """Those of the links that start at the nodes, and of all the doubts."""
+        match = partial(self._data.match, graph=MATCHES)
+        links = [triple for node in nodes for triple in match(node, None, None)]
+        described = [node_of(s, o, p) for s, p, o in links]
+        described += (node for node, _, _ in match(None, TYPE, _DOUBTFUL))
+        return chain(links, *(match(node, None, None) for node in described))
 
     def doubts_on(self, nodes: Iterable[str]) -> list[Link]:
         match = self._data.match

@@ -77,7 +77,7 @@ def _by_titles(works: list[Profile]) -> Iterator[list[Profile]]:
             yield from blocks(block, _within_a_title)
         else:
             yield block
-    yield from blocks(works, _near_titles)
+    yield from blocks(works, near_titles)
 
 
 def _within_a_title(work: Profile) -> Iterator[Hashable]:
@@ -95,7 +95,7 @@ def _within_a_title(work: Profile) -> Iterator[Hashable]:
     yield from (title.whole_key for title in work.titles if title.subtitle)
 
 
-def _near_titles(work: Profile) -> Iterator[Hashable]:
+def near_titles(work: Profile) -> Iterator[Hashable]:
     """Titles that are not quite the same need a year, and a length or a number in a series."""
     edition = work.edition
     if edition and edition.year and work.titles:
@@ -112,10 +112,10 @@ def _by_numbers(works: list[Profile]) -> Iterator[list[Profile]]:
 
 
 def _by_their_own_marks(works: list[Profile]) -> Iterator[list[Profile]]:
-    return blocks((work for work in works if work.numbers or work.year), _own_marks)
+    return blocks((work for work in works if work.numbers or work.year), own_marks)
 
 
-def _own_marks(work: Profile) -> Iterator[Hashable]:
+def own_marks(work: Profile) -> Iterator[Hashable]:
     numbers, composers = work.numbers, [person.key for person in work.creators[:2]]
     yield from sorted(music.without_letters(numbers))
     yield from ((composer, work.year) for composer in composers if work.year)

@@ -7,8 +7,8 @@ from rapidfuzz.distance import OSA
 
 from wemi.matching.titles import key_of
 
-_SHORTEST_WITH_A_SLIP = 5
-_MOST_USES_OF_A_SLIP = 2
+SHORTEST_WITH_A_SLIP = 5
+MOST_USES_OF_A_SLIP = 2
 _MOST_SLIPS = 3
 # A cataloguer leaves out whole phrases, and not a word or two.
 _MOST_WORDS_ADDED = 3
@@ -24,7 +24,7 @@ class Contrast(Enum):
     OTHER = "other words"
 
 
-def contrast(mine: Sequence[str], theirs: Sequence[str], uses: Mapping[str, int]) -> Contrast:
+def contrast(mine: Sequence[str], theirs: Sequence[str], uses: Mapping[str, float]) -> Contrast:
     """`uses` says how many of the catalogue's titles have each word."""
     if mine == theirs:
         return Contrast.SAME
@@ -70,10 +70,10 @@ def _is_a_plural(one: str, other: str) -> bool:
     return one.removesuffix("s") == other.removesuffix("s") and len(one) > 2
 
 
-def _is_a_slip(one: str, other: str, uses: Mapping[str, int]) -> bool:
+def _is_a_slip(one: str, other: str, uses: Mapping[str, float]) -> bool:
     """One wrong letter in a long word that does not make it a word in use."""
     if OSA.distance(one, other, score_cutoff=1) != 1 or is_a_mark(one) or is_a_mark(other):
         return False
-    is_rare = min(uses.get(one, 0), uses.get(other, 0)) <= _MOST_USES_OF_A_SLIP
+    is_rare = min(uses.get(one, 0), uses.get(other, 0)) <= MOST_USES_OF_A_SLIP
     is_inside = one[0] == other[0] and one[-1] == other[-1]
-    return is_rare and is_inside and max(len(one), len(other)) >= _SHORTEST_WITH_A_SLIP
+    return is_rare and is_inside and max(len(one), len(other)) >= SHORTEST_WITH_A_SLIP

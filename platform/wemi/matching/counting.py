@@ -5,15 +5,16 @@ records change only the decisions on works that share something with them.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from rapidfuzz import fuzz
 
 from wemi.matching.contrasting import Contrast, contrast
-from wemi.matching.profiles import ORIGINAL, UNIFORM, Number, Profile
+from wemi.matching.profiles import ORIGINAL, UNIFORM, Number, Person, Profile
 from wemi.matching.titles import Title
 
+NAME = "name "
 _Member = TypeVar("_Member")
 _Key = TypeVar("_Key", bound=Hashable)
 _ALIKE = (Contrast.SAME, Contrast.SLIP, Contrast.SHORTENED, Contrast.ADDED)
@@ -43,10 +44,10 @@ def is_one_publisher(one: str, other: str) -> bool:
 
 
 class Counts:
-    def __init__(self, works: Sequence[Profile]) -> None:
-        wordings = {t.wording for work in works for t in (*work.titles, *work.aliases)}
-        # In how many different titles each word is.
-        self.words = Counter(word for wording in wordings for word in set(wording))
+    """`wide` has how many of the catalogue's titles have each word, and each name."""
+
+    def __init__(self, works: Sequence[Profile], wide: Mapping[str, float]) -> None:
+        self.words = wide
         for under_it in grouped((work for work in works if work.titles), _called).values():
             self._judge_uniform_title(under_it)
         named = (work for work in works if not work.is_anonymous)
@@ -54,8 +55,6 @@ class Counts:
         titled = [work for work in works if work.titles]
         subtitled = {(w.titles[0].key, w.subtitle) for w in titled if w.subtitle}
         self.subtitles = Counter(key for key, _ in subtitled)
-        credits = {(p.key, w.titles[0].key) for w in titled for p in (*w.creators, *w.contributors)}
-        self.titles = Counter(name for name, _ in credits)
         self.works_of_a_year = Counter[Hashable](
             (w.author, w.year, w.sources) for w in works if w.year
         )
@@ -66,6 +65,9 @@ class Counts:
         for under_it in grouped(titled, _called).values():
             if len(under_it) > 1:
                 self._count_records(under_it)
+
+    def titles_by(self, person: Person) -> float:
+        return self.words.get(NAME + person.key, 0)
 
     def _alike(self, wordings: Iterable[tuple[str, ...]]) -> list[int]:
         """How many there are of each that is unlike the others, commonest first."""

@@ -1,26 +1,32 @@
-"""Match works: count, weigh the pairs, join them, and find the editions and people that are one."""
+"""Match one neighbourhood: count, weigh the pairs, join them, and find the same editions."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import chain
+from typing import NamedTuple
 
-from wemi.matching import candidates, oeuvre
+from wemi.matching import candidates, oeuvre, pairing
 from wemi.matching.comparing import weighing
 from wemi.matching.counting import Counts
 from wemi.matching.editions import same_editions
 from wemi.matching.evidence import Link
 from wemi.matching.gathering import Pair
-from wemi.matching.joining import ACCEPTED, Joining, best_first
-from wemi.matching.pairing import pair_authors
-from wemi.matching.people import same_people
-from wemi.matching.profiles import Profile
+from wemi.matching.joining import ACCEPTED, Joining
+from wemi.matching.pairing import Vote
+from wemi.matching.people import forms_in
+from wemi.matching.profiles import Pairing, Profile
 from wemi.matching.profiling import Profiled
 
 # What is made from a work, is about it or is a part of it, is another work.
 _SETTING_APART = ("edm:isDerivativeOf", "dct:subject", "dct:hasPart")
-# Nobody can review more. A cluster counts as one work.
-_DOUBTS_A_WORK, _ALWAYS_REVIEWED = 0.03, 10
+
+
+class Wide(NamedTuple):
+    """What a neighbourhood is told of the rest of the catalogue."""
+
+    counts: Mapping[str, float]
+    pairing: Mapping[str, Pairing]
 
 
 @dataclass
@@ -30,27 +36,33 @@ class Findings:
     editions: list[Link] = field(default_factory=list)
     people: list[Link] = field(default_factory=list)
     compared: int = 0
+    is_partial: bool = False
     doubts_waiting: int = 0
-    editions_compared: set[str] = field(default_factory=set)
     clusters: int = 0
     # Pairs that a person accepted, and that would join two that a person rejected.
     overruled: list[Pair] = field(default_factory=list)
     # Pairs that a person rejected, and that the data itself joins.
     stated: list[Pair] = field(default_factory=list)
+    # What it tells the rest of the catalogue: of authors, and of the forms of their names.
+    votes: list[Vote] = field(default_factory=list)
+    forms: list[Pair] = field(default_factory=list)
+    authors: set[str] = field(default_factory=set)
 
 
-def find(known: Profiled, stored: Iterable[Link] = ()) -> Findings:
-    """`stored` links hold unless they are rejected."""
+def find(known: Profiled, wide: Wide, stored: Iterable[Link] = ()) -> Findings:
+    """It marks the profiles, which so serve once. `stored` links hold unless they are rejected."""
     works = sorted(known.works, key=lambda work: work.node)
     profiles = {node: work for work in works for node in (work.node, *work.twins)}
-    counts, found = Counts(works), Findings(compared=len(works))
+    counts, found = Counts(works, wide.counts), Findings(compared=len(works))
     joining = Joining(profiles, counts)
     _join_what_is_said(known, profiles, joining, found)
     joining.take_unless_opposed(stored)
-    doubtful = sorted(joining.weigh(_weighed(works, profiles, counts)), key=best_first)
-    found.works = joining.taken
-    most = max(_ALWAYS_REVIEWED, int(_DOUBTS_A_WORK * (len(works) - len(found.works))))
-    found.doubtful, found.doubts_waiting = doubtful[:most], len(doubtful[most:])
+    links = _weighed(works, counts)
+    found.votes = list(pairing.votes_in(links, profiles))
+    if again := pairing.marked(works, wide.pairing):
+        nodes = {work.node for work in again}
+        links = [k for k in links if not nodes.issuperset((k.one, k.other))] + _links(again, counts)
+    found.doubtful, found.works = joining.weigh(links), joining.taken
     found.clusters = len({joining.clusters.first(link.one) for link in found.works})
     groups = [
         [profiles[n] for n in sorted(nodes) if n in profiles and profiles[n].node == n]
@@ -60,10 +72,10 @@ def find(known: Profiled, stored: Iterable[Link] = ()) -> Findings:
     joined = {work.node for group in groups for work in group}
     why = "both are the work of one version"
     found.works += (Link.given(t, w.node, why) for w in works if w.node in joined for t in w.twins)
-    for group in (*groups, *([work] for work in works if work.node not in joined)):
+    for group in (*groups, *([w] for w in works if w.editions[1:] and w.node not in joined)):
         found.editions += same_editions(group)
-    found.editions_compared = {edition.node for work in works for edition in work.editions}
-    found.people = list(same_people(known.people, sorted(groups, key=lambda group: group[0].node)))
+    found.forms = list(forms_in(groups))
+    found.authors = {person.node for work in works for person in work.creators}
     return found
 
 
@@ -105,16 +117,13 @@ def _declared_the_same(pairs: Iterable[Pair], profiles: dict[str, Profile]) -> I
         yield from (Link.given(node, first, f"both stated to be {outside}") for node in others)
 
 
-def _weighed(works: list[Profile], profiles: dict[str, Profile], counts: Counts) -> list[Link]:
+def _weighed(works: list[Profile], counts: Counts) -> list[Link]:
     by_author = list(oeuvre.by_author(works))
     for of_one_author in by_author:
         oeuvre.Oeuvre(of_one_author).mark_omnibuses()
     for of_one_author in by_author:
         oeuvre.Oeuvre(of_one_author).mark_outvoted()
-    links = _links(works, counts)
-    again = pair_authors(works, links, profiles)
-    nodes = {work.node for work in again}
-    return [k for k in links if not nodes.issuperset((k.one, k.other))] + _links(again, counts)
+    return _links(works, counts)
 
 
 def _links(works: list[Profile], counts: Counts) -> list[Link]:

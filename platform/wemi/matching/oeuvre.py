@@ -23,10 +23,10 @@ Proposal = tuple[Profile, Profile, Bridge | None]
 
 
 def by_author(profiles: Iterable[Profile]) -> Iterator[list[Profile]]:
-    return blocks(profiles, _authors)
+    return blocks(profiles, authors_of)
 
 
-def _authors(work: Profile) -> list[str]:
+def authors_of(work: Profile) -> list[str]:
     leading = [person for person in work.contributors if person.is_leading]
     people = leading if work.is_film else work.creators or work.contributors
     return [person.key for person in people[:_MOST_AUTHORS]]

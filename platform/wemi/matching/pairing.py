@@ -1,7 +1,8 @@
 """Authors whose names do not show that they are one, and whose works do."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from wemi.disjoint_sets import DisjointSets
 from wemi.matching.comparing.authors import is_one
@@ -11,21 +12,32 @@ from wemi.matching.profiles import Pairing, Person, Profile
 _Author = tuple[str, frozenset[str]]
 
 
-def pair_authors(
-    works: Sequence[Profile], links: Iterable[Link], of: Mapping[str, Profile]
-) -> list[Profile]:
-    """Marks them on their works. It gives the works that this may say something new about."""
-    titles: defaultdict[tuple[_Author, _Author], set[str]] = defaultdict(set)
-    needed = {}
+class Vote(NamedTuple):
+    """A sure link between the works of two people."""
+
+    one: _Author
+    other: _Author
+    title: str
+    titles_needed: int
+
+
+def votes_in(links: Iterable[Link], of: Mapping[str, Profile]) -> Iterator[Vote]:
     for link in links:
         one, other = of[link.one], of[link.other]
         if link.weight >= SURE and _are_by_two_people(one, other):
             mine, theirs = ((work.creators[0].node, work.sources) for work in (one, other))
-            for pair in ((mine, theirs), (theirs, mine)):
-                titles[pair].add(
-                    min(one.titles + other.titles).key if one.titles or other.titles else link.one
-                )
-                needed[pair] = _titles_needed(one.creators[0], other.creators[0])
+            title = min(t.key for t in one.titles + other.titles) if one.titles else link.one
+            yield Vote(mine, theirs, title, _titles_needed(one.creators[0], other.creators[0]))
+
+
+def paired(given: Iterable[Vote]) -> dict[str, Pairing]:
+    """By each author's node."""
+    titles: defaultdict[tuple[_Author, _Author], set[str]] = defaultdict(set)
+    needed = {}
+    for vote in given:
+        for pair in ((vote.one, vote.other), (vote.other, vote.one)):
+            titles[pair].add(vote.title)
+            needed[pair] = vote.titles_needed
     votes = Counter[tuple[_Author, frozenset[str]]]()
     for (mine, (_, sources)), keys in titles.items():
         votes[mine, sources] += len(keys)
@@ -41,10 +53,17 @@ def pair_authors(
     for group in authors.groups():
         sources = frozenset(source for node in group for source in sources_of[node])
         pairing.update(dict.fromkeys(group, Pairing(min(group), sources)))
+    return pairing
+
+
+def marked(works: Sequence[Profile], pairing: Mapping[str, Pairing]) -> list[Profile]:
+    """Marks the authors on their works. It gives the works that this may say something new of."""
+    if not any(person.node in pairing for work in works for person in work.creators):
+        return []
     changed = [w for w in works if any(p.node in pairing or not p.name for p in w.creators)]
-    for work in changed if pairing else ():
+    for work in changed:
         work.creators = tuple(p._replace(paired=pairing.get(p.node)) for p in work.creators)
-    return changed if pairing else []
+    return changed
 
 
 def _are_by_two_people(one: Profile, other: Profile) -> bool:

@@ -12,23 +12,24 @@ from wemi.matching.profiles import Person, Profile
 _MOST_COMPARED = 20
 
 
-def same_people(everyone: Iterable[Person], clusters: Iterable[list[Profile]]) -> Iterator[Link]:
+def same_people(everyone: Iterable[Person], forms: Iterable[tuple[str, str]]) -> Iterator[Link]:
     """Each form of a name is linked to the fullest."""
     person_at = {person.node: person for person in everyone if person.name}
     name_of = {node: person.name for node, person in person_at.items() if person.name}
     people = DisjointSets(name_of)
     reasons: dict[str, str] = {}
-    proposed = [*_of_one_work(clusters), *_with_one_name(name_of)]
+    on_one_work = ((*pair, "forms of one name, on the same work") for pair in sorted(set(forms)))
+    proposed = [*on_one_work, *_with_one_name(name_of)]
     for one, other, why in proposed:
         small, large = sorted((people.members(one), people.members(other)), key=len)
-        forms = [
+        kinds = [
             list({person_at[node].names: person_at[node] for node in group}.values())[
                 :_MOST_COMPARED
             ]
             for group in (small, large)
             if small[0] != large[0]
         ]
-        if forms and all(_may_be_one(a, b) for a in forms[0] for b in forms[1]):
+        if kinds and all(_may_be_one(a, b) for a in kinds[0] for b in kinds[1]):
             people.join(one, other)
             for node in (one, other):
                 reasons.setdefault(node, why)
@@ -45,14 +46,18 @@ def _rank(node: str, name: Name) -> tuple[object, ...]:
     return not name.born, node.startswith("<urn:wemi:"), -len("".join(name.words)), node
 
 
-def _of_one_work(clusters: Iterable[list[Profile]]) -> Iterator[tuple[str, str, str]]:
+def forms_in(clusters: Iterable[list[Profile]]) -> Iterator[tuple[str, str]]:
     for works in clusters:
         firsts: list[Person] = []
         for person in {p.node: p for work in works for p in work.creators if p.name}.values():
             if first := next((each for each in firsts if _may_be_one(each, person)), None):
-                yield person.node, first.node, "forms of one name, on the same work"
+                yield person.node, first.node
             elif len(firsts) < _MOST_COMPARED:
                 firsts.append(person)
+
+
+def in_any_order(name: Name) -> tuple[str, ...]:
+    return name.words if name.is_body else tuple(sorted(name.words))
 
 
 def _with_one_name(name_of: dict[str, Name]) -> Iterator[tuple[str, str, str]]:
@@ -60,7 +65,7 @@ def _with_one_name(name_of: dict[str, Name]) -> Iterator[tuple[str, str, str]]:
     bearers = defaultdict(list)
     for node, name in sorted(name_of.items()):
         if sum(len(word) > 1 for word in name.words) > 1 or name.born or len(name.words) > 2:
-            bearers[name.words if name.is_body else tuple(sorted(name.words))].append(node)
+            bearers[in_any_order(name)].append(node)
     for nodes in bearers.values():
         by_mark = defaultdict(list)
         for node in nodes:

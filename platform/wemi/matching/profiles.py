@@ -99,6 +99,10 @@ class Extent(Enum):
     # A collection that is known to hold a work of its own title.
     NAMED_AFTER_A_PART = "named after a part"
 
+    def __reduce_ex__(self, protocol: object) -> tuple[type["Extent"], tuple[str]]:
+        """Some versions of Python would call `getattr`, which a stored profile may not."""
+        return Extent, (self.value,)
+
 
 @dataclass(slots=True, eq=False)
 class Profile:

@@ -24,22 +24,17 @@ _GLOBAL = re.compile(r"(https?://|urn:)\S+|10\.\d{4,}/\S+|T-?[\d.]{9,11}-?\d")
 @dataclass
 class Profiled:
     works: list[Profile] = field(default_factory=list)
-    people: list[Person] = field(default_factory=list)
     # What the data and people's decisions say of pairs, by property.
     pairs: defaultdict[str, set[Pair]] = field(default_factory=lambda: defaultdict(set))
-
-    def extend(self, other: "Profiled") -> None:
-        self.works += other.works
-        self.people += other.people
-        for name, pairs in other.pairs.items():
-            self.pairs[name] |= pairs
+    # All who have a part in each work, translators too.
+    people: dict[str, list[Person]] = field(default_factory=dict)
 
 
 def profiled(known: Gathered) -> Profiled:
     profiler, pairs = _Profiler(known), defaultdict(set, known.pairs)
     accepted = pairs["wemi:acceptedMatch"]
     pairs["wemi:acceptedMatch"] = {pair for pair in accepted if all(map(known.is_loaded, pair))}
-    return Profiled(list(profiler.profiles()), list(profiler.people.values()), pairs)
+    return Profiled(list(profiler.profiles()), pairs, profiler.people_of)
 
 
 class _Profiler:
@@ -49,6 +44,7 @@ class _Profiler:
         self._imprints, self._titles = Imprints(gathered), WorkTitles(gathered)
         self._forms = WorkForms(gathered, self._titles)
         self.people: dict[Agent, Person] = {}
+        self.people_of: dict[str, list[Person]] = {}
 
     def profiles(self) -> Iterator[Profile]:
         for node, *twins in self._works():
@@ -149,6 +145,7 @@ class _Profiler:
         profile.is_personal = bool(creators) and not profile.creators[0].is_body
         profile.is_anonymous = not any(person.name for person in profile.creators)
         everyone = {agent: self.person(agent) for each in said for agent in each.contributors}
+        self.people_of[profile.node] = [*profile.creators, *everyone.values()]
         profile.contributors = tuple(
             person
             for agent, person in everyone.items()

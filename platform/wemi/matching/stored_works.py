@@ -1,12 +1,16 @@
-"""Profiles of a few stored works, for a decision that is about them alone."""
+"""Profiles of a few stored works: those that have changed, or that a decision is about."""
 
-from collections.abc import Collection, Iterator
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from itertools import chain
 
 from wemi.bundled_files import term
 from wemi.description import text
 from wemi.description.facts import Facts
 from wemi.description.record import Description
-from wemi.matching import gathering
+from wemi.matching import gathering, keys
+from wemi.matching.evidence import Link
+from wemi.matching.finding import Findings, Wide, find
 from wemi.matching.gathering import Gathered, Knowledge, Pair
 from wemi.matching.profiling import Profiled, profiled
 from wemi.search.searching import IndexFinder
@@ -18,16 +22,33 @@ _UPWARD = ("w:expresses", "w:manifests")
 _COMMON_WORK, _HAS_PART = (str(term(name)) for name in ("w:commonWork", "dct:hasPart"))
 
 
-def profiles_of(state: State, works: Collection[str]) -> Profiled:
+def find_among(
+    state: State, works: Collection[str], stored: Iterable[Link]
+) -> tuple[Findings, set[str]]:
+    """By their own counts alone. With the editions that were compared."""
+    known = _profiles_of(state, works)
+    tallies = {mark: some for work in known.works for mark, some in keys.tallies(work).items()}
+    editions = {edition.node for work in known.works for edition in work.editions}
+    return find(known, Wide(Counter(chain(*tallies.values())), {}), stored), editions
+
+
+def _profiles_of(state: State, works: Collection[str]) -> Profiled:
+    records = IndexFinder(state.path / SEARCH).records(_stacks_of(state.data, works))
+    descriptions = {node: Description.from_json(node, found[0]) for node, found in records.items()}
+    return profiled_from(state, descriptions, works)
+
+
+def profiled_from(
+    state: State, descriptions: Mapping[str, Description], works: Collection[str] | None = None
+) -> Profiled:
     data = state.data
     knowing = [triple for p in gathering.KNOWING for triple in data.match(None, p, None)]
-    records = IndexFinder(state.path / SEARCH).records(_stacks_of(data, works))
-    descriptions = {node: Description.from_json(node, found[0]) for node, found in records.items()}
+    knowledge = Knowledge(knowing, state.manifest.classes)
 
     def triples_of(nodes: Collection[str]) -> dict[str, Facts]:
         return gathering.by_node(t for node in nodes for t in data.match(node, None, None))
 
-    known = Gathered(Knowledge(knowing, state.manifest.classes), descriptions, triples_of, works)
+    known = Gathered(knowledge, descriptions, triples_of, works)
     known.pairs["w:commonWork"] = {p for p in known.pairs["w:commonWork"] if _is_stated(data, p)}
     return profiled(known)
 

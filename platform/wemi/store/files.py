@@ -6,13 +6,13 @@ from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
-from wemi.store.snapshot import MANIFEST, SEARCH
+from wemi.store.snapshot import MANIFEST, MATCHING, SEARCH
 
 
 def fork(source: str, target: str, but: Collection[str] = ()) -> None:
     """Neither engine writes into an index file that is finished, so snapshots can share those."""
     os.mkdir(target)
-    is_search = os.path.basename(source) == SEARCH
+    is_search = os.path.basename(source) in (SEARCH, MATCHING)
     for entry in list(os.scandir(source)):
         twin = os.path.join(target, entry.name)
         if entry.name in (*but, "LOCK", MANIFEST) or entry.name.endswith(".lock"):

@@ -19,7 +19,7 @@ from wemi.store.respelling import TYPED
 
 FORMAT = 2
 MANIFEST = "manifest.json"
-SEARCH = "search"
+SEARCH, MATCHING = "search", "matching"
 DESCRIPTIONS = "descriptions"
 
 

@@ -1,5 +1,6 @@
-"""Match: from the catalogue in files to the works, editions and people that are one."""
+"""Match: from the catalogue to the works, editions and people that are one."""
 
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import closing
 from functools import partial
 from itertools import chain
@@ -12,13 +13,20 @@ from wemi.description.describing import Batch
 from wemi.description.fact_file import FactFile, Row, rows_of
 from wemi.description.partitions import Partition, partitioned
 from wemi.inference.catalogue_files import CatalogueFile, terms_in, triples_with
-from wemi.matching import as_triples, gathering
-from wemi.matching.finding import Findings, find
+from wemi.matching import as_triples, entries, gathering, memo, unseen
+from wemi.matching.finding import Findings, Wide
 from wemi.matching.gathering import Gathered, Knowledge
-from wemi.matching.profiling import Profiled, profiled
+from wemi.matching.memo import Entry, Memo
+from wemi.matching.profiling import profiled
+from wemi.matching.running import Run
 from wemi.store.change import Change
-from wemi.store.ledger import MATCHES, Ledger, Source
+from wemi.store.draft import Draft
+from wemi.store.incoming_triples import Statements
+from wemi.store.ledger import MATCHES, Source
+from wemi.store.snapshot import MATCHING
 from wemi.writing.conclude_stage import Concluded, Means
+
+_WORKS_A_PARTITION = 4000
 
 
 class Matched(NamedTuple):
@@ -29,8 +37,8 @@ class Matched(NamedTuple):
     records: dict[str, Source]
 
 
-def profile(concluded: Concluded, means: Means) -> Profiled:
-    files, workers, whole = concluded.catalogue, means.workers, Profiled()
+def profile(concluded: Concluded, means: Means) -> Iterator[Entry]:
+    files, workers, count = concluded.catalogue, means.workers, 0
     means.progress("Matching: reading the works")
     knowledge = Knowledge(triples_with(files, *gathering.KNOWING), terms_in(files)[1])
     with closing(FactFile(triples := means.new_folder() / "triples")) as file:
@@ -39,18 +47,51 @@ def profile(concluded: Concluded, means: Means) -> Profiled:
     with closing(FactFile(concluded.facts)) as file:
         shares = partitioned(concluded.groups, file, together)
     for some in workers.map(partial(_profiled, concluded.facts, triples, knowledge), shares):
-        whole.extend(some)
-        means.progress(f"Matching: reading {len(whole.works):,} works")
-    return whole
+        yield from some
+        count += sum(entry.tallies is not None for entry in some)
+        means.progress(f"Matching: reading {count:,} works")
 
 
-def compare(profiles: Profiled, ledger: Ledger, means: Means) -> Matched:
-    means.progress(f"Matching: comparing {len(profiles.works):,} works")
-    links = as_triples.of_findings(findings := find(profiles))
-    record = Source(MATCHES, "matches", origins={"match": links.digest})
-    stored = ledger.source(MATCHES)
-    changed = not stored or stored.origins != record.origins or stored.edited
-    return Matched(findings, changed, Change({MATCHES}, added={MATCHES: links}), {MATCHES: record})
+def suggest(given: Iterable[Entry], means: Means) -> Findings:
+    """Nothing is kept."""
+    return Run(Memo(None, None), given, ()).findings(partial(_compared, means))
+
+
+def match(
+    draft: Draft, given: Iterable[Entry], renewed: Collection[str] | None, means: Means
+) -> Matched:
+    """`given` are the entries of the `renewed` nodes, or with None of the whole catalogue."""
+    if renewed is None:
+        unseen.forget_all(draft)
+    with memo.opened(draft.path / MATCHING) as kept:
+        run = Run(kept, given, renewed or ())
+        findings = run.findings(partial(_compared, means))
+    unseen.write(draft, ())
+    stored, record = draft.ledger.source(MATCHES), Source(MATCHES, "matches")
+    if renewed is None:
+        links = as_triples.of_findings(findings)
+        record.origins = {"match": links.digest}
+        changed = not stored or stored.origins != record.origins or stored.edited
+        change = Change({MATCHES}, added={MATCHES: links})
+    else:
+        before = set(as_triples.StoredLinks(draft.data).triples_from(run.nodes()))
+        after = set(as_triples.all_of(findings))
+        changed, come = before != after, Statements(sorted(after - before))
+        change = Change(removed={MATCHES: before - after}, added={MATCHES: come})
+    return Matched(findings, changed, change, {MATCHES: record})
+
+
+def _compared(means: Means, wide: Wide, neighbourhoods: list[list[bytes]]) -> Iterator[Findings]:
+    means.progress(f"Matching: comparing {sum(map(len, neighbourhoods)):,} works")
+    shares: list[list[list[bytes]]] = []
+    room = 0
+    for each in neighbourhoods:
+        if room <= 0:
+            shares.append([])
+            room = _WORKS_A_PARTITION
+        shares[-1].append(each)
+        room -= len(each)
+    return chain.from_iterable(means.workers.map(partial(entries.compared, wide), shares))
 
 
 def _by_subject(terms: set[str], file: CatalogueFile) -> list[Row]:
@@ -58,11 +99,13 @@ def _by_subject(terms: set[str], file: CatalogueFile) -> list[Row]:
     return rows_of(gathering.by_node(triples), {})
 
 
-def _profiled(described: Path, triples: Path, knowledge: Knowledge, batches: Partition) -> Profiled:
-    found = Profiled()
+def _profiled(
+    described: Path, triples: Path, knowledge: Knowledge, batches: Partition
+) -> list[Entry]:
+    found: list[Entry] = []
     with closing(FactFile(described)) as source, closing(FactFile(triples)) as others:
         for seeds in batches:
             batch = Batch(source, seeds, is_wanted=facts.tells_of_more_than_a_shelf)
-            found.extend(profiled(Gathered(knowledge, batch.descriptions, others.facts_of)))
+            found += entries.of(profiled(Gathered(knowledge, batch.descriptions, others.facts_of)))
             batch.release()
     return found

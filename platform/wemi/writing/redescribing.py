@@ -1,14 +1,15 @@
 """Describe and store for a small write: only what its triples can reach, in this process."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import cache, partial
 from itertools import chain, islice
 from pathlib import Path
 
 from wemi import ntriples
+from wemi.bundled_files import term
 from wemi.description import as_triples, census, facts, text
 from wemi.description.describing import Batch, Clustering
-from wemi.description.facts import TooManyJoinedError
+from wemi.description.facts import Facts, TooManyJoinedError
 from wemi.description.record import Description, name_in
 from wemi.description.stored_facts import StoredFacts
 from wemi.inference.schema import Schema
@@ -26,37 +27,74 @@ from wemi.works.addresses import AddressBook
 from wemi.works.assembling import Assembler
 from wemi.works.record import EDITIONS_ID, WORK_ID, address_of, key_in
 
+_KNOWING = {str(term(f"wemi:{name}")) for name in ("readAs", "words")}
 _ALWAYS_IN_PLACE = 2000
 _MOST_LINKS_COUNTED = 3000
 
 
-def around(draft: Draft, touched: list[Triple], schema: Schema) -> Batch | None:
-    """None where starting afresh is quicker: a look-up costs many times a streamed fact."""
-    if not (draft.has_descriptions and (draft.path / SEARCH).exists()):
-        return None
-    draft.start_flushing(draft.data)
-    stored = StoredFacts(
-        EmbeddedEngine(draft),
-        draft.manifest.properties,
-        lambda p: facts.ENDEAVOR in schema.rule(p).object_classes,
-    )
-    most = max(_ALWAYS_IN_PLACE, draft.manifest.asserted // 50)
-    relinked, others = facts.relinked_and_others(touched)
-    stale, database = stored.affected_by(others, most), draft.descriptions
-    if stale is None or len(relinked) > most:
-        return None
-    assert database
-    cluster_of = partial(as_triples.stored_cluster, database)
-    records_of = partial(work_triples.stored_records, database)
-    try:
-        while True:
-            batch = Batch(stored, stale, most, Clustering(relinked, cluster_of))
-            if not (cut_off := assembling.cut_off(batch, records_of)):
-                return batch
-            relinked |= cut_off
-            batch.release()
-    except TooManyJoinedError:
-        return None
+class Reach:
+    """The nodes that a write's triples can affect. A look-up costs many times a streamed fact."""
+
+    def __init__(self, draft: Draft) -> None:
+        self._draft, self._touched, self._facts = draft, list[Triple](), dict[str, Facts]()
+        self.most = max(_ALWAYS_IN_PLACE, draft.manifest.asserted // 50)
+        self._stale, self._relinked = set[str](), set[str]()
+
+    def takes_in(self, touched: list[Triple] | None, schema: Schema) -> bool:
+        """The list may have grown since the last call. False where starting afresh is quicker."""
+        draft = self._draft
+        if touched is None or not (draft.has_descriptions and (draft.path / SEARCH).exists()):
+            return False
+        self._touched += (new := touched[len(self._touched) :])
+        draft.start_flushing(draft.data)
+        self._stored = StoredFacts(
+            EmbeddedEngine(draft),
+            draft.manifest.properties,
+            lambda p: facts.ENDEAVOR in schema.rule(p).object_classes,
+        )
+        for node in {end for s, _, o in new for end in (s, o)} if self._facts else ():
+            self._facts.pop(node, None)
+        relinked, others = facts.relinked_and_others(new)
+        if (stale := self._stored.affected_by(others, self.most)) is None:
+            self.most = -1
+        self._stale.update(stale or ())
+        self._relinked |= relinked
+        return len(self._relinked) <= self.most
+
+    def facts_of(self, nodes: Collection[str]) -> dict[str, Facts]:
+        """Matching and describing ask for the same."""
+        if lacking := [node for node in nodes if node not in self._facts]:
+            found = self._stored.facts_of(lacking)
+            self._facts.update((node, found.get(node, {})) for node in lacking)
+        return {node: self._facts[node].copy() for node in nodes}
+
+    def to_match(self) -> set[str] | None:
+        """The nodes whose profiles may differ. None if that is too many, or any."""
+        if any(p in _KNOWING for _, p, _ in self._touched):
+            return None
+        decided = {end for s, p, o in self._touched if p in facts.ASIDES for end in (s, o)}
+        # Matching also reads what no description does, such as an opus number on a node of its own.
+        silent = {s for s, _, _ in self._touched} - self._relinked
+        silent.difference_update(facts.grouped(ntriples.by_property(self._touched)))
+        pointing = (s for node in silent for s, _, _ in self._draft.data.match(None, None, node))
+        if (more := self._stored.depending_on(set(islice(pointing, self.most)), self.most)) is None:
+            return None
+        return set(filter(text.is_node, chain(self._stale, self._relinked, decided, more)))
+
+    def batch(self) -> Batch | None:
+        database, relinked = self._draft.descriptions, set(self._relinked)
+        assert database
+        cluster_of = partial(as_triples.stored_cluster, database)
+        records_of = partial(work_triples.stored_records, database)
+        try:
+            while True:
+                batch = Batch(self, self._stale, self.most, Clustering(relinked, cluster_of))
+                if not (cut_off := assembling.cut_off(batch, records_of)):
+                    return batch
+                relinked |= cut_off
+                batch.release()
+        except TooManyJoinedError:
+            return None
 
 
 def store(draft: Draft, batch: Batch) -> None:

@@ -7,6 +7,7 @@ files, a partition at a time, and the engine stores each stage's files during th
 from typing import TYPE_CHECKING
 
 from wemi import ntriples
+from wemi.matching import unseen
 from wemi.store.change import Change
 from wemi.store.ledger import BUILT_IN, MATCHES, Source, is_built_in
 from wemi.writing import built_in, conclude_stage, describe_stage, redescribing, store_stage
@@ -26,24 +27,33 @@ def run(
     else:
         concluded, data = writer.rebuilt(change, records, without=[MATCHES] * matches)
 
+    reach = redescribing.Reach(draft)
+    is_small = reach.takes_in(writer.touched, writer.schema)
+
     if matches:
         # Most writes do not match, and so are spared its imports.
-        from wemi.writing import match_stage
+        from wemi.writing import match_stage, rematching
 
-        concluded = concluded or conclude_stage.of_stored(draft, writer.means, but=[MATCHES])
-        profiles = match_stage.profile(concluded, writer.means)
+        if changed := is_small and rematching.profile(draft, reach):
+            matched = match_stage.match(draft, *changed, writer.means)
+        else:
+            concluded = concluded or conclude_stage.of_stored(draft, writer.means, but=[MATCHES])
+            entries = list(match_stage.profile(concluded, writer.means))
+            if data:
+                # The engine has the cores that the next step leaves idle.
+                data.add(concluded.files)
+            matched = match_stage.match(draft, entries, None, writer.means)
+            del entries
+            concluded = conclude_stage.with_more(matched.links.pieces(), concluded, writer.means)
         if data:
-            # The engine has the cores that comparing leaves idle.
-            data.add(concluded.files)
-        matched = match_stage.compare(profiles, draft.ledger, writer.means)
-        del profiles
-        concluded = conclude_stage.with_more(matched.links.pieces(), concluded, writer.means)
-        if data or (matched.changed and not writer.patch(matched.links, matched.records)):
-            data = data or store_stage.new_database(draft, writer.means)
             writer.note(matched.links, matched.records)
-            writer.touched = None
+        elif matched.changed:
+            writer.apply(matched.links, matched.records)
+            is_small = is_small and reach.takes_in(writer.touched, writer.schema)
+    elif writer.touched != []:
+        unseen.add(draft, reach.to_match if is_small else lambda: None)
 
-    if writer.touched and (batch := redescribing.around(draft, writer.touched, writer.schema)):
+    if is_small and writer.touched and (batch := reach.batch()):
         redescribing.store(draft, batch)
     elif writer.touched != []:
         concluded = concluded or conclude_stage.of_stored(draft, writer.means)

@@ -48,9 +48,7 @@ def compared(one: Profile, other: Profile, counts: Counts) -> list[Evidence]:
 def _by_frequency(
     shared: list[Person], of_a_person: str, of_a_body: str, counts: Counts
 ) -> Evidence:
-    found = (
-        evidence(of_a_body if p.is_body else of_a_person, counts.titles[p.key]) for p in shared
-    )
+    found = (evidence(of_a_body if p.is_body else of_a_person, counts.titles_by(p)) for p in shared)
     return max(found, key=lambda each: each.weight)
 
 

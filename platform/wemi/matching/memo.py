@@ -1,0 +1,123 @@
+"""What matching keeps in a snapshot, so that the next run need only look at what has changed.
+
+It is an index that finds entries by their keys. Its files never change, so snapshots share them.
+"""
+
+import io
+import pickle
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import tantivy
+
+from wemi.matching import evidence, music, names, pairing, profiles, titles
+from wemi.matching.keys import hashed
+
+_CLASSES: tuple[type, ...] = (
+    *(profiles.Profile, profiles.Person, profiles.Edition, profiles.Series, profiles.Area),
+    *(profiles.Extent, profiles.Pairing, titles.Title, names.Name, music.Numbers),
+    *(evidence.Link, pairing.Vote),
+)
+_BY_NAME = {(each.__module__, each.__name__): each for each in _CLASSES}
+
+
+class Entry(NamedTuple):
+    id: str
+    packed: bytes
+    # Entries that share one of these are looked at together.
+    joins: tuple[str, ...] = ()
+    # What else it is found by, with spaces between. It is not read back.
+    marks: str = ""
+    # Only works have the rest. These are the nodes that links for its sake may start from.
+    nodes: tuple[str, ...] = ()
+    tallies: dict[str, tuple[str, ...]] | None = None
+    # Whether it gives no link unless another shares a key with it.
+    is_plain: bool = False
+
+
+class _Unpickler(pickle.Unpickler):
+    def find_class(self, module: str, name: str) -> Any:
+        """A store may come from anywhere, and must not be able to run code."""
+        if (module, name) not in _BY_NAME:
+            raise pickle.UnpicklingError(f"{module}.{name} is no part of a profile")
+        return _BY_NAME[module, name]
+
+
+def packed(value: object) -> bytes:
+    return pickle.dumps(value, 5)
+
+
+def unpacked(data: bytes) -> Any:
+    return _Unpickler(io.BytesIO(data)).load()
+
+
+@cache
+def _schema() -> tantivy.Schema:
+    builder = tantivy.SchemaBuilder()
+    for name in ("id", "keys"):
+        builder.add_text_field(name, tokenizer_name="whitespace", index_option="basic")
+    builder.add_bytes_field("entry", stored=True)
+    return builder.build()
+
+
+class Memo:
+    """It answers as it was when it was opened. Without a folder it is empty, and keeps nothing."""
+
+    def __init__(self, index: tantivy.Index | None, writer: tantivy.IndexWriter | None) -> None:
+        self._searcher, self._writer = index and index.searcher(), writer
+        self.is_empty = not (self._searcher and self._searcher.num_docs)
+
+    def _found(self, field: str, terms: Iterable[str]) -> Iterator[Entry]:
+        if self._searcher and not self.is_empty and (wanted := list(terms)):
+            query = tantivy.Query.term_set_query(_schema(), field, wanted)
+            hits: Any = self._searcher.search(query, self._count(query) + 1, False)
+            # Entries are compressed in blocks, so in their own order each is unpacked once.
+            for place in sorted((at.segment_ord, at.doc) for _, at in hits.hits):
+                stored: Any = self._searcher.doc(tantivy.DocAddress(*place)).get_first("entry")
+                yield Entry(*unpacked(stored))
+
+    def _count(self, query: tantivy.Query) -> int:
+        found: Any = self._searcher and self._searcher.search(query, 1)
+        return int(found.count)
+
+    def entries(self, ids: Iterable[str]) -> dict[str, Entry]:
+        return {entry.id: entry for entry in self._found("id", map(hashed, ids))}
+
+    def having(self, keys: Iterable[str]) -> Iterator[Entry]:
+        return self._found("keys", keys)
+
+    def count(self, key: str) -> int:
+        if self.is_empty:
+            return 0
+        return self._count(tantivy.Query.term_query(_schema(), "keys", key, "basic"))
+
+    def remove(self, ids: Collection[str]) -> None:
+        if self._writer and ids and not self.is_empty:
+            query = tantivy.Query.term_set_query(_schema(), "id", list(map(hashed, ids)))
+            self._writer.delete_documents_by_query(query)
+
+    def put(self, entries: Collection[Entry]) -> None:
+        """Each replaces any with its id."""
+        self.remove([entry.id for entry in entries])
+        for entry in entries if self._writer else ():
+            document = tantivy.Document()
+            document.add_text("id", hashed(entry.id))
+            document.add_text("keys", " ".join((*entry.joins, entry.marks)))
+            document.add_bytes("entry", packed((*entry[:3], "", *entry[4:])))
+            self._writer.add_document(document)  # type: ignore[union-attr]
+
+
+@contextmanager
+def opened(folder: Path) -> Iterator[Memo]:
+    folder.mkdir(exist_ok=True)
+    try:
+        index = tantivy.Index(_schema(), str(folder))
+        index.config_reader("manual")
+        with index.writer(64_000_000, 1) as writer:
+            yield Memo(index, writer)
+    except ValueError as error:
+        # Tantivy reports a full disk so.
+        raise OSError(str(error)) from None

@@ -1,0 +1,50 @@
+"""Match for a small write: profile only what has changed since the last run, in this process."""
+
+from collections.abc import Collection
+
+from wemi.description import facts
+from wemi.description.describing import Batch
+from wemi.description.facts import Facts, FactSource, Neighbourhood, TooManyJoinedError
+from wemi.description.text import is_node
+from wemi.matching import entries, gathering, unseen
+from wemi.matching.memo import Entry
+from wemi.matching.stored_works import profiled_from
+from wemi.store.draft import Draft
+from wemi.writing.redescribing import Reach
+
+_OF_MATCHING = ("common", "commonEdition", "fullestForm", "otherForm")
+
+
+class _Unlinked:
+    """Links such as matching makes change no profile, so they are not followed."""
+
+    def __init__(self, source: FactSource) -> None:
+        self._source = source
+
+    def facts_of(self, nodes: Collection[str]) -> dict[str, Facts]:
+        return {
+            node: known | {aspect: [] for aspect in _OF_MATCHING if aspect in known}
+            for node, known in self._source.facts_of(nodes).items()
+        }
+
+
+def profile(draft: Draft, reach: Reach) -> tuple[list[Entry], set[str]] | None:
+    """The entries, and all the nodes that were read for them. None where it must start afresh."""
+    if (waiting := unseen.read(draft)) is None or (changed := reach.to_match()) is None:
+        return None
+    source, seeds, nodes = _Unlinked(reach), waiting | changed, set[str]()
+    around, match = Neighbourhood(source), draft.data.match
+    links = [p for p in gathering.READ_TOGETHER if draft.manifest.properties[p]]
+    try:
+        while seeds := around.joined_to(seeds, most=reach.most - len(nodes)) - nodes:
+            nodes |= seeds
+            ends = (
+                t for n in seeds for p in links for t in (*match(n, p, None), *match(None, p, n))
+            )
+            seeds = {end for s, _, o in ends for end in (s, o) if is_node(end)} - nodes
+    except TooManyJoinedError:
+        return None
+    batch = Batch(source, nodes, is_wanted=facts.tells_of_more_than_a_shelf)
+    found = list(entries.of(profiled_from(draft, batch.descriptions)))
+    batch.release()
+    return found, nodes
