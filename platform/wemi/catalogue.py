@@ -21,6 +21,7 @@ from wemi.settings import Settings
 if TYPE_CHECKING:
     from wemi.actions.suggesting import MatchReport
     from wemi.jobs.limited import Limited
+    from wemi.reports.library_report import SyncReport
     from wemi.validation.report import Report
 
 
@@ -106,9 +107,10 @@ class Catalogue(OpenStore):
         format: str | None = None,
         inferred: bool = False,
         profile: str | None = None,
+        library: str | None = None,
     ) -> None:
         """Write the sources, or one of them, to a binary file."""
-        exporting.export_as_asked(self.view(), output, graph, format, inferred, profile)
+        exporting.export_as_asked(self.view(), output, graph, format, inferred, profile, library)
 
     def publish(
         self,
@@ -144,6 +146,10 @@ class Catalogue(OpenStore):
         fields: str | Path | None = None,
         match: bool = False,
         system: str | None = None,
+        library: str | None = None,
+        changes: bool = False,
+        deleted: str | Path | Iterable[str | Path] = (),
+        force: bool = False,
     ) -> LoadReport:
         """Load files, folders and archives: all of them, or none."""
         options = loading.options_for(
@@ -159,7 +165,31 @@ class Catalogue(OpenStore):
             tables=tables,
             system=system,
         )
-        return loading.load(self, paths, options, rejects, validate, match)
+        lists = [deleted] if isinstance(deleted, str | Path) else list(deleted or ())
+        if library is None:
+            if changes or lists or force:
+                raise InputError("--changes, --deleted and --force need --library.")
+            return loading.load(self, paths, options, rejects, validate, match)
+        from wemi.actions import library_loading
+
+        return library_loading.load(
+            self,
+            library,
+            paths,
+            options,
+            changes=changes,
+            deleted=lists,
+            force=force,
+            rejects=rejects,
+            validate=validate,
+            matches=match,
+        )
+
+    def sync(self, path: str | Path, *, force: bool = False) -> "SyncReport":
+        """Bring the libraries that a file lists up to date, and match. One may fail by itself."""
+        from wemi.actions import syncing
+
+        return syncing.sync(self, Path(path), force)
 
     def match(self, *, apply: bool = False, decisions: str | Path | None = None) -> "MatchReport":
         """Suggest which works are the same. `apply` stores the sure links, as `decisions` does."""

@@ -27,6 +27,10 @@ class Settings:
     contact: str | None = _setting(
         None, "ADDRESS", "Your email or web address, which other endpoints see in the User-Agent."
     )
+    fetch_timeout: float = _setting(
+        3600.0, "SECONDS", "The time limit of one library's downloads or harvest, in a sync."
+    )
+    fetch_size: int = _setting(8192, "MB", "The most that a sync fetches for one library.")
     validate: bool = _setting(False, "", "Refuse a write that has violations.")
     profile: tuple[str, ...] = _setting(
         (), "NAME", "openwemi (the default), frbr-strict, pcdm-work or edm-frbroo. May be repeated."

@@ -170,5 +170,5 @@ def test_a_kill_at_any_stage_loses_nothing_and_leaves_nothing(store, catalogue, 
     assert killed_at("never", 0).returncode == 0
     assert len(stored_clusters(catalogue)) > 5
     assert sorted(os.listdir(store)) == ["CURRENT", "lock", "snapshots", "wemi-store.json"]
-    parts = ["data", "descriptions", "ledger", "manifest.json", "search"]
+    parts = ["data", "descriptions", "ledger", "manifest.json", "matching", "search"]
     assert sorted(os.listdir(catalogue.view().snapshot.path)) == parts

@@ -9,11 +9,11 @@ from wemi import ntriples
 from wemi.actions.sources import graphs_named
 from wemi.bundled_files import internal_query
 from wemi.errors import InputError, NotFoundError
-from wemi.formats.names import QUAD_FORMATS, rdf_format
+from wemi.formats.names import QUAD_FORMATS, canonical, rdf_format
 from wemi.formats.output import Sink, write_graph, write_texts
 from wemi.inference.schema import Schema
 from wemi.inference.stored_schema import stored_schema
-from wemi.store.ledger import DERIVED, is_built_in
+from wemi.store.ledger import DERIVED, check_key, is_built_in, library_graph
 from wemi.store.snapshot import State
 from wemi.views import edm
 from wemi.views.view import View
@@ -27,8 +27,20 @@ def export_as_asked(
     format: str | None,
     inferred: bool,
     profile: str | None,
+    library: str | None = None,
 ) -> None:
     """Takes a source and a format by any name that a user has for them."""
+    is_marc = canonical(format or "") == "marcxml"
+    if (library is not None and source) or (is_marc and (library is None or inferred or profile)):
+        raise InputError("Give one library or one graph. Only a library's records are in marcxml.")
+    if library is not None:
+        if not view.snapshot.ledger.source(source := library_graph(check_key(library))):
+            raise NotFoundError(f"There is no library {library}. `wemi graphs` lists them.")
+        if is_marc:
+            from wemi.actions import giving_back
+
+            giving_back.export(view, library, sink)
+            return
     if profile is not None:
         if profile != "edm" or source or inferred:
             raise InputError("The one profile is edm, and it takes the whole catalogue.")

@@ -7,6 +7,7 @@ from pathlib import Path
 from wemi.actions.open_store import OpenStore
 from wemi.errors import NotFoundError, StoreError
 from wemi.store.folder import StoreFolder
+from wemi.store.kept_records import LIBRARIES
 from wemi.store.snapshot import DESCRIPTIONS, MATCHING, Snapshot
 from wemi.writing import stages
 from wemi.writing.writer import Writer
@@ -41,7 +42,7 @@ def backup(store: OpenStore, destination: str | Path, index_only: bool) -> None:
     snapshot, copy = store.current_snapshot(), StoreFolder(Path(destination))
     if copy.current_id():
         raise StoreError(f"{destination} holds a store already. Name a new folder.")
-    copy.copy_in(snapshot, ["data", DESCRIPTIONS, MATCHING] * index_only)
+    copy.copy_in(snapshot, ["data", DESCRIPTIONS, MATCHING, LIBRARIES] * index_only)
 
 
 def restore(store: OpenStore, backup: str | Path) -> None:

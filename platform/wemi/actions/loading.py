@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from wemi.actions.open_store import OpenStore
 from wemi.errors import InputError
@@ -20,6 +20,9 @@ from wemi.views.view import View
 from wemi.writing import stored_books
 from wemi.writing.load_plan import given_by, plan_load
 from wemi.writing.writer import refuse_built_in
+
+if TYPE_CHECKING:
+    from wemi.writing.match_stage import Matched
 
 
 def options_for(
@@ -60,11 +63,16 @@ def load(
                 writer, change, records, given=given, validate=validate, matches=matches
             )
             report = summarise(reader, draft, writer.schema, replaced, bool(change.graphs))
-    if matched:
-        from wemi.actions.suggesting import MatchReport
-
-        report = report.with_matching(str(MatchReport(matched.findings, True, matched.changed)))
+    report = report.with_matching(matching_outcome(matched) or report.matching)
     return report.finished(rejects_file, time.monotonic() - started)
+
+
+def matching_outcome(matched: "Matched | None") -> str:
+    if not matched:
+        return ""
+    from wemi.actions.suggesting import MatchReport
+
+    return str(MatchReport(matched.findings, True, matched.changed))
 
 
 def write_rejects(rejects: list[Fault], path: str | Path | None) -> Path | None:

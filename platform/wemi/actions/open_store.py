@@ -85,13 +85,16 @@ class OpenStore:
             with self.folder.write("upgrade" if snapshot else "create", self.progress) as draft:
                 stages.install_built_ins(Writer(draft, self.settings.jobs, self.progress))
 
-    @contextmanager
-    def drafting(self, action: str) -> Iterator[Writer]:
-        """For a write that ends with `finish`."""
+    def refuse_a_backend(self) -> None:
         if self._backend:
             raise RefusedError(
                 "A back end is read-only here. Change the store and publish it again."
             )
+
+    @contextmanager
+    def drafting(self, action: str) -> Iterator[Writer]:
+        """For a write that ends with `finish`."""
+        self.refuse_a_backend()
         self.prepare()
         with self.folder.write(action, self.progress) as draft:
             yield Writer(draft, self.settings.jobs, self.progress)

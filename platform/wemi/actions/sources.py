@@ -12,7 +12,7 @@ from wemi.formats.reading.reader import origin_of
 from wemi.progress import counted
 from wemi.reports.source_report import SourceReport
 from wemi.store.change import Change
-from wemi.store.ledger import Ledger, Source, is_built_in
+from wemi.store.ledger import Ledger, Source, is_built_in, library_graph, library_key
 from wemi.views.view import View
 
 
@@ -51,7 +51,9 @@ def unload(store: OpenStore, names: Sequence[str | Path]) -> list[str]:
 
 
 def graphs_named(name: str | Path, ledger: Ledger) -> set[str]:
-    """The graphs that a user means by a graph's IRI, a loaded path, or a source's name."""
+    """The graphs that a user means by a graph's IRI, a loaded path, a library's key or a name."""
+    if library_key(graph := library_graph(str(name))) and ledger.source(graph):
+        return {graph}
     try:
         if ledger.source(graph := ntriples.resource(str(name).strip("<>"))):
             return {graph}

@@ -15,6 +15,7 @@ from wemi.cli.match import match
 from wemi.cli.options import option
 from wemi.cli.query import query
 from wemi.cli.serve import serve
+from wemi.cli.sync import sync
 from wemi.cli.update import update
 from wemi.cli.validate import validate
 from wemi.errors import NonConformingError, WemiError
@@ -52,6 +53,7 @@ def commands(context: click.Context, store: str | None) -> None:
 
 for command in (
     load,
+    sync,
     convert,
     match,
     query,

@@ -49,6 +49,9 @@ def mapping_options(command: _Command) -> _Command:
     return command
 
 
+force_option = option(
+    "--force", is_flag=True, help="Let a full export remove over a fifth of a library's records."
+)
 match_option = option("--match", is_flag=True, help="Then join the records that are of one work.")
 
 

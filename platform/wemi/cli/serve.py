@@ -26,7 +26,10 @@ _OF_MATCHING = ("urn:wemi:source:matches", "urn:wemi:source:decisions")
 @match_option
 @settings(*ALL_SETTINGS)
 def serve(paths: tuple[str, ...], demo: bool, match: bool, **values: Any) -> None:
-    """Serve the SPARQL endpoint and the pages, after loading any paths given."""
+    """Serve the SPARQL endpoint and the pages, after loading any paths given.
+
+    A YAML file lists libraries, as for `wemi sync`.
+    """
     from wemi.server import launch
 
     mappings = {name: values.pop(name) for name in ("tables", "columns", "fields", "system")}
@@ -36,6 +39,9 @@ def serve(paths: tuple[str, ...], demo: bool, match: bool, **values: Any) -> Non
             raise click.UsageError("--demo serves the examples alone. Leave out the paths.")
         cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
         chosen = replace(chosen, store=str(cache / "wemi" / "demo"))
+    unions = [path for path in paths if path.lower().endswith((".yaml", ".yml"))]
+    if unions[1:]:
+        raise click.UsageError("One file describes all the libraries.")
     launch.check(chosen)
     if chosen.backend:
         if paths or demo or match:
@@ -45,7 +51,9 @@ def serve(paths: tuple[str, ...], demo: bool, match: bool, **values: Any) -> Non
     with open_catalogue(chosen) as catalogue:
         if chosen.profile or chosen.shapes:
             catalogue.shapes()
-        report = catalogue.load(*paths, match=match, **mappings) if paths else None
+        files = [path for path in paths if path not in unions]
+        report = catalogue.load(*files, match=match, **mappings) if files else None
+        synced = catalogue.sync(unions[0]) if unions else None
         if demo:
             wanted = [*catalogue.load(DATA / "examples", tables=True).graphs, *_OF_MATCHING]
             others = [g.iri for g in catalogue.graphs() if not g.built_in and g.iri not in wanted]
@@ -55,7 +63,7 @@ def serve(paths: tuple[str, ...], demo: bool, match: bool, **values: Any) -> Non
             catalogue.prepare()
         matched = catalogue.match(apply=True) if (match or demo) and not paths else None
         catalogue.view()
-    for outcome in (report, matched):
+    for outcome in (report, synced, matched):
         if outcome is not None:
             click.echo(outcome, err=True)
     launch.become_server(chosen)

@@ -62,7 +62,12 @@ def unload(sources: tuple[str, ...], **values: Any) -> None:
 
 @click.command()
 @option("--graph", metavar="IRI", help="Only this source: its graph IRI, path or name.")
-@option("--format", metavar="F", help="Any RDF format.  [default: trig; turtle for a graph]")
+@option("--library", metavar="KEY", help="Only this library.")
+@option(
+    "--format",
+    metavar="F",
+    help="Any RDF format, or marcxml for a library's records.  [default: trig; turtle for a graph]",
+)
 @option("--inferred", is_flag=True, help="Add what follows from the sources.")
 @option("--as", "profile", type=click.Choice(["edm"]), help="Convert to the EDM-FRBRoo profile.")
 @settings()

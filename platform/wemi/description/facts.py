@@ -28,7 +28,7 @@ _FOLLOWED = frozenset(
 FOLLOWED = _FOLLOWED | {"subject", "summary"}
 _PLAIN = (
     "nonSortingLength givenName familyName code codeEnding reservation keyword originalTitle "
-    "lifeDates adaptationOf"
+    "lifeDates adaptationOf controlNumber"
 ).split()
 _UPWARD = ("w:expresses", "w:manifests", "w:instantiates")
 _BOTH_WAYS = {
@@ -55,7 +55,7 @@ _FROM_OBJECT = {
 }
 _MARKERS = (
     "OtherTitle Person PrimaryContribution OtherProvision Identifier Shelfmark File Series "
-    "CreatorRole PublisherRole HolderRole ShelfmarkRole"
+    "StandIn CreatorRole PublisherRole HolderRole ShelfmarkRole"
 ).split()
 
 # Interned words stay single objects on their way through a file.

@@ -12,6 +12,7 @@ from wemi.formats.files.document import Document
 from wemi.formats.files.faults import Fault
 from wemi.formats.files.inputs import MAX_EXPANSION
 from wemi.formats.files.own_table import OwnTable
+from wemi.formats.units import Keeping
 from wemi.workers import Workers
 
 IRI_ADVICE = "Mend the IRI: a space, for one, is written %20."
@@ -45,6 +46,8 @@ class Job:
     # What the file's records are of, by their editions' IRIs, and what other files say of an IRI.
     books: dict[str, Book] = field(default_factory=dict)
     books_elsewhere: Callable[[str], Iterable[Book]] = lambda node: ()
+
+    keeping: Keeping | None = None
 
     def note(self, text: str) -> None:
         self.notes.append(text)

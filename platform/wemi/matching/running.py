@@ -18,6 +18,7 @@ from wemi.matching.gathering import Pair
 from wemi.matching.joining import best_first
 from wemi.matching.memo import Entry, Memo, packed, unpacked
 from wemi.matching.people import same_people
+from wemi.ntriples import is_resource
 
 # Nobody can review more. A cluster counts as one work.
 _DOUBTS_A_WORK, _ALWAYS_REVIEWED = 0.03, 10
@@ -59,8 +60,10 @@ class Run:
     def nodes(self) -> set[str]:
         """The findings have all the links that start from these, doubts aside."""
         works = chain(self._old.values(), self._works.values())
-        people = (id.removeprefix(PERSON) for id in chain(self._people, self._gone))
-        return {*self._renewed, *people, *(node for entry in works for node in entry.nodes)}
+        ids = (id for id in chain(self._people, self._gone) if id.startswith(PERSON))
+        people = (id.removeprefix(PERSON) for id in ids)
+        found = {*self._renewed, *people, *(node for entry in works for node in entry.nodes)}
+        return set(filter(is_resource, found))
 
     def _recount(self) -> list[str]:
         """Gives the terms of the counts that now read differently."""

@@ -20,6 +20,7 @@ from wemi.store.ledger import MATCHES, Source
 
 _REPLACEMENTS_SHOWN = 10
 _FILES_EXPLAINED = 30
+STALE_MATCHES = "The stored matches are from before this load. `wemi match --apply` renews them."
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,8 @@ class LoadReport:
     matching: str = ""
     rejects_file: Path | None = None
     seconds: float = 0.0
+    # For a library, this stands in place of the count of triples.
+    opening: str = ""
 
     def finished(self, rejects_file: Path | None, seconds: float) -> "LoadReport":
         return replace(self, rejects_file=rejects_file, seconds=seconds)
@@ -50,7 +53,9 @@ class LoadReport:
     def __str__(self) -> str:
         amount = f"{counted(self.triples, 'triple')} from {counted(self.files, 'file')}"
         lines = [f"Loaded {amount} in {self.seconds:.1f} s."]
-        if not self.changed:
+        if self.opening:
+            lines = [f"{self.opening} That took {self.seconds:.1f} s."]
+        elif not self.changed:
             lines = [f"Nothing changed: the {amount} were loaded already ({self.seconds:.1f} s)."]
         lines += [f"  {note}" for note in self.notes]
         about = self.about
@@ -123,7 +128,7 @@ def summarise(
 
 def _advice_to_match(reader: Reader, draft: Draft) -> str:
     if draft.ledger.source(MATCHES):
-        return "The stored matches are from before this load. `wemi match --apply` renews them."
+        return STALE_MATCHES
     is_alone = (
         reader.documents == 1
         and sum(p.statements.count for p in reader.parts) >= draft.manifest.asserted

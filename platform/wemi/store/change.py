@@ -15,6 +15,16 @@ class Change:
     removed: dict[str, set[Triple]] = field(default_factory=dict)
     added: dict[str, Statements] = field(default_factory=dict)
 
+    def __or__(self, other: "Change") -> "Change":
+        """Both at once. Neither may depend on the other."""
+        both = Change(self.dropped | other.dropped)
+        for change in (self, other):
+            for graph, triples in change.removed.items():
+                both.removed.setdefault(graph, set()).update(triples)
+            for graph, statements in change.added.items():
+                both.added.setdefault(graph, Statements()).extend(statements)
+        return both
+
     @property
     def graphs(self) -> set[str]:
         return self.dropped | self.removed.keys() | self.added.keys()

@@ -17,7 +17,7 @@ from wemi.errors import NotFoundError, StoreError
 from wemi.memory import without_collecting
 from wemi.progress import Progress, silent
 from wemi.store.draft import Draft
-from wemi.store.files import has_linked, sync
+from wemi.store.files import has_linked, replace_text, sync
 from wemi.store.kept_open import Keeper
 from wemi.store.snapshot import FORMAT, MANIFEST, Manifest, Snapshot, check_format
 
@@ -197,7 +197,7 @@ class StoreFolder:
                 fcntl.flock(lock, fcntl.LOCK_EX)
             self._check()
             if not (self.path / MARKER).exists():
-                _replace(self.path / MARKER, json.dumps({"format": FORMAT}))
+                replace_text(self.path / MARKER, json.dumps({"format": FORMAT}))
                 sync(self.path.absolute().parent)
             self._snapshots.mkdir(exist_ok=True)
             yield
@@ -214,7 +214,7 @@ class StoreFolder:
             list(threads.map(sync, new))
         draft.rename(self._snapshots / name)
         sync(self._snapshots)
-        _replace(self.path / _POINTER, name)
+        replace_text(self.path / _POINTER, name)
 
     def _committed(self) -> list[Path]:
         newest = _number(self.current_id() or "")
@@ -261,11 +261,3 @@ def _holding(path: Path | str) -> Iterator[None]:
 def _number(name: str) -> int:
     digits = name.partition("-")[0]
     return int(digits) if digits.isdecimal() else 0
-
-
-def _replace(path: Path, text: str) -> None:
-    temporary = path.with_name(path.name + ".new")
-    temporary.write_text(text + "\n", encoding="utf-8")
-    sync(temporary)
-    temporary.replace(path)
-    sync(path.parent)

@@ -6,12 +6,14 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
+from functools import lru_cache
 from itertools import islice
 from typing import Literal
 
 import pyoxigraph as ox
 
 from wemi import ntriples
+from wemi.errors import InputError
 from wemi.ntriples import Triple
 from wemi.store.change import Change
 from wemi.store.database import Database
@@ -25,6 +27,7 @@ DEFAULT_SOURCE = "<urn:wemi:source:default>"
 MATCHES = "<urn:wemi:source:matches>"
 DECISIONS = "<urn:wemi:source:decisions>"
 
+_LIBRARY = re.compile(r"<urn:wemi:library:([a-zA-Z0-9][a-zA-Z0-9_.-]{0,63})>")
 _RECORD = "<urn:wemi:ledger:record>"
 _HASH_SUBJECT = re.compile(rb"\n(<https?://[^#>]*+#[^>]*>)")
 _FEEDS = "<urn:wemi:ledger:feeds>"
@@ -38,6 +41,24 @@ def is_built_in(graph: str) -> bool:
     return graph.startswith(BUILT_IN, 1)
 
 
+def library_graph(key: str) -> str:
+    return f"<urn:wemi:library:{key}>"
+
+
+@lru_cache(maxsize=1024)
+def library_key(graph: str) -> str:
+    """Empty for any other source."""
+    found = _LIBRARY.fullmatch(graph)
+    return found[1] if found else ""
+
+
+def check_key(key: str) -> str:
+    if not library_key(library_graph(key)):
+        advice = "Use up to 64 letters and digits, as in north or east-2."
+        raise InputError(f"{key[:80]!r} is no key for a library. {advice}")
+    return key
+
+
 @dataclass
 class Source:
     graph: str
@@ -47,6 +68,8 @@ class Source:
     # For each file that gave statements: a hash of its path, and a digest of what it gave.
     origins: dict[str, str] = field(default_factory=dict)
     edited: bool = False
+    # The address of a record in a library's own catalogue, with {number} in it.
+    record_page: str = ""
 
 
 class Ledger:

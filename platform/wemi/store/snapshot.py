@@ -14,6 +14,7 @@ from wemi import ntriples
 from wemi.errors import StoreError
 from wemi.levels import LEVEL_OF_CLASS
 from wemi.store.database import Database
+from wemi.store.kept_records import LIBRARIES
 from wemi.store.ledger import DEFAULT_SOURCE, Ledger
 from wemi.store.respelling import TYPED
 
@@ -82,6 +83,9 @@ class State:
     def same_as(self) -> str | None:
         """The id of a snapshot that has just this content."""
         return self.id
+
+    def library_folder(self, key: str) -> Path:
+        return self.path / LIBRARIES / key
 
     def has_graph(self, graph: str) -> bool:
         """The default source is always there, if only as an empty one."""

@@ -14,6 +14,7 @@ from wemi.capped.pool import Job, Pool
 from wemi.catalogue import Catalogue
 from wemi.errors import BackendError
 from wemi.jobs import tasks
+from wemi.libraries import status
 from wemi.middleware.cache import Caching
 from wemi.middleware.monitoring import observed
 from wemi.middleware.path_prefix import under_prefix
@@ -59,7 +60,10 @@ def _version(catalogue: Catalogue, path: str) -> str | None:
         snapshot = catalogue.version()
     except BackendError:
         return None
-    if not path.startswith(("/sparql", "/queries", "/store")):
+    if path == "/libraries":
+        with suppress(OSError):
+            return f"{snapshot} {status.path(catalogue.folder).stat().st_mtime_ns}"
+    elif not path.startswith(("/sparql", "/queries", "/store")):
         with suppress(OSError):
             return f"{snapshot} {saved_validation.path(catalogue).stat().st_mtime_ns}"
     return snapshot

@@ -79,6 +79,12 @@ class AddressBook:
             assigned.append(key)
         return assigned
 
+    def rename(self, old: str, new: str) -> None:
+        """A record keeps its place under another name."""
+        if key := self._claim(key_for(old)):
+            records = {*(self._entry(key) or _Entry([])).records, new} - {old}
+            self._set(key, _Entry(sorted(records)))
+
     def _moved_with(self, names_by_key: dict[str, str]) -> list[str]:
         """The retired keys whose records are mostly among these, the largest first."""
         names, found = set(names_by_key.values()), []

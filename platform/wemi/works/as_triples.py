@@ -5,10 +5,13 @@ from collections.abc import Iterable, Iterator
 from orjson import dumps
 
 from wemi.bundled_files import prefixes
+from wemi.description.describing import Batch
 from wemi.description.record import joined, names_of
 from wemi.description.stacks import Entity
+from wemi.description.text import literal
 from wemi.ntriples import XSD
 from wemi.store.database import Database
+from wemi.store.ledger import library_key
 from wemi.works.assembling import Assembly
 from wemi.works.record import WORK_ID, address_of
 from wemi.works.summarising import Summarised
@@ -30,7 +33,7 @@ def in_pieces(assembly: Assembly) -> Iterator[str]:
         some = works[start : start + _WORKS_A_PIECE]
         yield "".join([line for each in some for line in (*_links(each), *_facts(each))])
     names = (_text(node, "knownAs", name) for node, name in assembly.blank_names.items())
-    yield "".join([*names, *_libraries(assembly)])
+    yield "".join([*names, *_libraries(assembly), *_records(assembly.batch)])
 
 
 def of_moves(moves: Iterable[tuple[str, str]]) -> str:
@@ -79,6 +82,8 @@ def _facts(each: Summarised) -> Iterator[str]:
         yield _text(
             address, "seriesPlace", place and f"{heading_key(name)} ; {number_key(place)} ; {place}"
         )
+    for key in filter(None, map(library_key, each.sources)):
+        yield _text(address, "onlyIn" if len(each.sources) == 1 else "sharedBy", key)
     if "Work" not in brief.levels:
         yield _text(address, "lacksWork", "true")
 
@@ -107,6 +112,35 @@ def _libraries(assembly: Assembly) -> Iterator[str]:
             own = "; ".join(reader.names(reader.sources([entity])))
             if not entity.is_plain_copy or any(said[upper] != own for upper in entity.above):
                 yield _text(entity.node, "library", own)
+
+
+def _records(batch: Batch) -> Iterator[str]:
+    """What the queries for libraries need of each edition that one of them has a record of."""
+    for entity in batch.entities:
+        for node in entity.members if "Manifestation" in entity.levels else ():
+            facts, keys = batch.around[node], _keys(batch, [node])
+            if keys and "StandIn" not in facts.get("is", ()):
+                yield from (_text(node, "recordIn", key) for key in keys)
+                yield _text(node, "number", literal(min(facts.get("controlNumber", ['""'])))[0])
+                yield f"{node} <{_NAMESPACE}ownWork> {_own_work(entity).node} .\n"
+        if "Manifestation" in entity.levels and entity.edition is entity:
+            records = entity.same_editions or [entity]
+            keys = _keys(batch, (node for record in records for node in record.members))
+            yield from (_text(entity.node, "editionSharedBy", key) for key in keys if len(keys) > 1)
+
+
+def _keys(batch: Batch, nodes: Iterable[str]) -> set[str]:
+    return {library_key(graph) for node in nodes for graph in batch.descriptions[node].sources} - {
+        ""
+    }
+
+
+def _own_work(edition: Entity) -> Entity:
+    """An anthology is under several. A record names its own version as it does its edition."""
+    key, entity = edition.node.rpartition("/")[2], edition
+    while entity.above and not entity.is_work:
+        entity = min(entity.above, key=lambda upper: not upper.node.endswith(f"/{key}"))
+    return entity
 
 
 def is_name_taken(descriptions: Database, name: str, but_by: set[str]) -> bool:

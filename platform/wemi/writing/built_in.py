@@ -13,7 +13,7 @@ from wemi.store.incoming_triples import Statements
 from wemi.store.ledger import BUILT_IN
 
 # Raise this when the code derives something else from the same sources. Stores then rebuild.
-_DERIVATION = 7
+_DERIVATION = 8
 
 
 @cache

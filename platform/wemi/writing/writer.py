@@ -1,5 +1,6 @@
 """Changes to a draft's sources, with what follows from them: in place, or as files for new data."""
 
+import shutil
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import closing
 from dataclasses import replace
@@ -17,7 +18,7 @@ from wemi.store.change import Change
 from wemi.store.draft import Draft
 from wemi.store.folder import now
 from wemi.store.incoming_triples import Statements
-from wemi.store.ledger import DEFAULT_SOURCE, DERIVED, Source, is_built_in
+from wemi.store.ledger import DEFAULT_SOURCE, DERIVED, Source, is_built_in, library_key
 from wemi.store.new_database import NewDatabase
 from wemi.workers import Workers
 from wemi.writing import conclude_stage, store_stage
@@ -128,6 +129,8 @@ class Writer:
         gone, noted = change.dropped - change.added.keys(), []
         draft.note_sizes(dict.fromkeys(gone, 0))
         ledger.forget(gone)
+        for key in filter(None, map(library_key, gone)):
+            shutil.rmtree(draft.library_folder(key), ignore_errors=True)
         for graph in change.staying:
             before = ledger.source(graph)
             record = records.get(graph) or _edited(graph, before)

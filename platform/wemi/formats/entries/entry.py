@@ -4,7 +4,7 @@ import hashlib
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from wemi.progress import counted
@@ -73,7 +73,7 @@ class Remarks:
     def __init__(self, unit: str) -> None:
         self._unit = unit
         self._counts = Counter[str]()
-        self._firsts: dict[str, str] = {}
+        self._firsts: dict[str, tuple[int, str]] = {}
         self._lasts: dict[str, int] = {}
         self._said: list[str] = []
         # For each kind of thing and reason: how many, and where the first is.
@@ -84,7 +84,7 @@ class Remarks:
         self._counts[what] += not (once and self._lasts.get(what) == number)
         self._lasts[what] = number
         if what not in self._firsts:
-            self._firsts[what] = f"{self._unit} {number}" + f", {example[:60]}" * bool(example)
+            self._firsts[what] = number, f", {example[:60]}" * bool(example)
 
     def extend(self, later: "Remarks") -> None:
         self._counts.update(later._counts)
@@ -103,11 +103,17 @@ class Remarks:
         self.left_out[thing, reason] = count + 1, first
 
     def __iter__(self) -> Iterator[str]:
+        return self.lines(str)
+
+    def lines(self, called: Callable[[int], str]) -> Iterator[str]:
+        """`called` says what a record is known by, from its place."""
         yield from (f"{what}." for what in self._said)
         for (thing, reason), (count, number) in self.left_out.items():
             things = counted(count, thing, "copies" if thing == "copy" else None)
-            yield f"Left out {things} {reason} ({'first ' * (count > 1)}{self._unit} {number})."
+            first = f"{'first ' * (count > 1)}{self._unit} {called(number)}"
+            yield f"Left out {things} {reason} ({first})."
         for what, count in self._counts.items():
-            first = self._firsts[what]
+            number, example = self._firsts[what]
+            first = f"{self._unit} {called(number)}{example}"
             where = f"{counted(count, self._unit)}; first {first}" if count > 1 else first
             yield f"{what} ({where})."

@@ -53,13 +53,18 @@ def as_iri(text: str) -> str | None:
 
 def base_of(job: Job, shared: str) -> str:
     """Without --base, all files of a kind share one, so that a file's name does not matter."""
-    base = shared if job.base == job.file else job.base
+    return as_base(shared if job.base == job.file else job.base)
+
+
+def as_base(base: str) -> str:
     return base if base.endswith(("/", "#", ":")) else f"{base}/"
 
 
 class StackWriter:
-    def __init__(self, base: str, meanings: Mapping[str, Meaning]) -> None:
-        self._base, self._meanings = base, meanings
+    def __init__(
+        self, base: str, meanings: Mapping[str, Meaning], holders: Mapping[str, str] | None = None
+    ) -> None:
+        self._base, self._meanings, self._holders = base, meanings, holders
         self._blocks: list[str] = []
         self.has_written = False
         # Rows repeat their works and records their authors. A repeat is harmless, and only bulk.
@@ -91,6 +96,9 @@ class StackWriter:
 
     def write_copy(self, key: str, values: Values, link: str) -> None:
         statements = [self._typed[ITEM], link]
+        if words := self._holders:
+            places = (meaning for meaning in ("holder", "location") if meaning in values)
+            values = values | {m: [words.get(code, code) for code in values[m]] for m in places}
         self._sort_out(values, [statements] * len(LEVELS))
         self.block(self.node("item", key), statements)
 

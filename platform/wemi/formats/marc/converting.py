@@ -24,10 +24,10 @@ from wemi.formats.marc.record import Record
 from wemi.formats.parsing import Job
 from wemi.progress import counted
 
-_Parsed = Record | iso2709.Uncut
+Parsed = Record | iso2709.Uncut
 
 SHARED_BASE = "wemi://marc/"
-FORMS: dict[str, Callable[[Job, Remarks], Iterator[_Parsed]]] = {
+FORMS: dict[str, Callable[[Job, Remarks], Iterator[Parsed]]] = {
     "marc": iso2709.records,
     "marcxml": marcxml.records,
     "mrk": mnemonic_text.records,
@@ -40,7 +40,7 @@ _RECORDS_A_PARTITION = 500
 def convert(job: Job, form: str) -> Iterator[str]:
     """Workers interpret the records. Names and links depend on the order, and are settled here."""
     terms = Terms(job.document.name, base_of(job, SHARED_BASE), job.fields, job.system)
-    converter, parsing = _Converter(job, terms), _Parsing(job, form)
+    converter, parsing = _Converter(job, terms), Parsing(job, form)
     for results, remarks, unread in job.workers.map(partial(interpreted, terms), parsing):
         converter.remarks.extend(remarks)
         converter.unread.update(unread)
@@ -61,18 +61,18 @@ def convert(job: Job, form: str) -> Iterator[str]:
     yield from converter.writer.pieces(at_end=True)
 
 
-class _Parsing:
+class Parsing:
     """It runs ahead of the rest, so its faults and remarks wait for their turn."""
 
     def __init__(self, job: Job, form: str) -> None:
         self.remarks = Remarks("record")
-        self.handed_out: deque[list[_Parsed | Fault]] = deque()
+        self.handed_out: deque[list[Parsed | Fault]] = deque()
         self.last_fault: Fault | None = None
-        self._items: list[_Parsed | Fault] = []
+        self._items: list[Parsed | Fault] = []
         patient = replace(job, reject=job.reject and self._items.append)
         self._records = FORMS[form](patient, self.remarks)
 
-    def __iter__(self) -> Iterator[list[_Parsed]]:
+    def __iter__(self) -> Iterator[list[Parsed]]:
         try:
             for record in self._records:
                 self._items.append(record)
@@ -82,7 +82,7 @@ class _Parsing:
             self.last_fault = fault
         yield self._hand_out()
 
-    def _hand_out(self) -> list[_Parsed]:
+    def _hand_out(self) -> list[Parsed]:
         self.handed_out.append(items := self._items.copy())
         self._items.clear()
         return [item for item in items if not isinstance(item, Fault)]
@@ -101,7 +101,7 @@ class _Converter:
         self._last_title: Title | None = None
         self._next = 0
 
-    def add(self, record: _Parsed, found: Interpreted) -> None:
+    def add(self, record: Parsed, found: Interpreted) -> None:
         if record.number != self._next or not found.is_holdings:
             self._last_title = None
         if isinstance(found.gives, Holdings):
@@ -111,7 +111,7 @@ class _Converter:
         self._kinds[found.kind] += 1
         self._next = record.number + 1
 
-    def _named(self, record: _Parsed, titled: Titled) -> Titled:
+    def _named(self, record: Parsed, titled: Titled) -> Titled:
         if (
             not titled.claim
             or (key := self._namer.key(titled.title, titled.claim)) == titled.title.key
@@ -145,7 +145,12 @@ class _Converter:
         self._job.note(f"{records} for {counted(editions, 'edition')}{holdings_text}.")
         for remark in remarks:
             self._job.note(remark)
-        if self.unread:
-            tags = sorted(tag for tag, _ in self.unread.most_common(_TAGS_LISTED))
-            more = " and others" * (len(self.unread) > _TAGS_LISTED)
-            self._job.note(f"Local fields not read: {', '.join(tags)}{more}. --fields maps them.")
+        for note in unread_fields(self.unread):
+            self._job.note(note)
+
+
+def unread_fields(unread: Counter[str]) -> Iterator[str]:
+    if unread:
+        tags = sorted(tag for tag, _ in unread.most_common(_TAGS_LISTED))
+        more = " and others" * (len(unread) > _TAGS_LISTED)
+        yield f"Local fields not read: {', '.join(tags)}{more}. --fields maps them."

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from wemi.formats.entries.entry import Remarks, Values, key_of
@@ -19,6 +20,8 @@ from wemi.formats.marc.linking import Holdings, Title
 from wemi.formats.marc.reading import Reading, read
 from wemi.formats.marc.record import Record, mended, record_fault, tidied
 
+# In a library's key, what tells a book from another with its number follows this.
+CLASH = "+"
 PASSED_OVER = (Kind.AUTHORITY, Kind.OTHER, Kind.DELETED, Kind.EMPTY)
 # Libraries keep OCLC's code in 003 beside numbers of their own, which they pad with zeros.
 _OCLC_NUMBER = re.compile(r"(?:(?:ocm|ocn|on|ocl7)0*)?([1-9]\d*)")
@@ -31,6 +34,9 @@ class Terms(NamedTuple):
     base: str
     fields: OwnTable | None
     system: str | None
+    # A library names its records itself, and may have words for the codes of its branches.
+    is_library: bool = False
+    holders: Mapping[str, str] | None = None
 
 
 class Titled(NamedTuple):
@@ -56,10 +62,11 @@ class Interpreter:
         self._name, self.remarks, self.unread = terms.file_name, Remarks("record"), Counter[str]()
         self._layouts = Layouts(terms.fields, terms.system, self.remarks)
         self.meanings = self._layouts.meanings
-        self._writer = StackWriter(terms.base, self.meanings)
+        self._writer = StackWriter(terms.base, self.meanings, terms.holders)
+        self._is_library = terms.is_library
 
     def interpret(self, given: Record | Uncut, key: str = "") -> Interpreted | Fault:
-        """`key` is for an edition whose first claim was taken."""
+        """`key` is for a library's edition, or one whose first claim was taken."""
         try:
             record = given.record(self._name, self.remarks) if isinstance(given, Uncut) else given
         except Fault as fault:
@@ -68,8 +75,7 @@ class Interpreter:
         kind = kind_of(record, tags)
         gives: Titled | Holdings | None = None
         try:
-            if kind in (Kind.UNKNOWN, Kind.DIALECT):
-                raise record_fault(self._name, record.number, kind.value, "Convert it to MARC 21.")
+            refuse_unknown(self._name, record, kind)
             if kind not in PASSED_OVER:
                 gives = self._known(record, kind, tags, key)
         except Fault as fault:
@@ -139,7 +145,8 @@ class Interpreter:
             return Titled(title, linking.links_of(title, values, made), waiting_copies=copies)
         if "title" not in values:
             self.remarks.add("Has no title of its own", record.number)
-        values |= _numbers(title, title.key == claim.key and "oclc" not in values)
+        is_its_number = title.key == claim.key or (self._is_library and CLASH not in title.key)
+        values |= _numbers(title, is_its_number and "oclc" not in values)
         copies, title.has_lost_copies = self._copies(record, title.key, reading)
         title.work = self._writer.write(
             assembling.entry_of(title.key, title.agency, reading, copies)
@@ -154,6 +161,13 @@ def interpreted(
     """With the local tags that were not read."""
     interpreter = Interpreter(terms)
     return list(map(interpreter.interpret, records)), interpreter.remarks, interpreter.unread
+
+
+def refuse_unknown(name: str, record: Record, kind: Kind) -> None:
+    if kind in (Kind.UNKNOWN, Kind.DIALECT):
+        fault = record_fault(name, record.number, kind.value, "Convert it to MARC 21.")
+        fault.statement = record.as_text()
+        raise fault
 
 
 def _left_out(record: Record, kind: Kind, tags: dict[str, str], values: Values) -> Titled:

@@ -72,7 +72,9 @@ def links_of(title: Title, values: Values, made: dict[str, list[Values]]) -> Lin
 
 
 class Linker:
-    def __init__(self, job: Job, writer: StackWriter, remarks: Remarks) -> None:
+    """Without a `job` the records are a whole library's, and nothing waits for another file."""
+
+    def __init__(self, job: Job | None, writer: StackWriter, remarks: Remarks) -> None:
         self._job, self._writer, self._remarks = job, writer, remarks
         self.holdings: list[Holdings] = []
         self._by_number: dict[str, tuple[Title, ...]] = {}
@@ -143,10 +145,13 @@ class Linker:
                 what = "Holdings that name no record here, and go to the title that they follow"
                 self._remarks.add(what, holdings.record, holdings.title_number)
                 titles = [follows]
-            if len(titles) == 1:
+            if len(titles) == 1 or (titles and not self._job):
                 self._give(titles[0], holdings)
+            elif self._job:
+                self._leave_waiting(self._job, holdings, bool(titles))
             else:
-                self._leave_waiting(holdings, bool(titles))
+                what = "Holdings of a title that the library lacks. They show once it comes"
+                self._remarks.add(what, holdings.record, holdings.title_number)
 
     def _give(self, title: Title, holdings: Holdings) -> None:
         # Without a 004 that fits, only the title tells its copies from another title's.
@@ -167,11 +172,11 @@ class Linker:
         for key, values in copies.items():
             self._writer.write_copy(key, values, self._copy_of(title.key))
 
-    def _leave_waiting(self, holdings: Holdings, fits_several: bool) -> None:
+    def _leave_waiting(self, job: Job, holdings: Holdings, fits_several: bool) -> None:
         number, agency = holdings.title_number, holdings.agency
         if not number:
             cause = "is a holdings record that follows no title, and has no field 004 to name one"
-            self._job.report(fault_in(self._job, holdings.record, cause))
+            job.report(fault_in(job, holdings.record, cause))
             return
         what = "Holdings whose edition is not in this file. They join it once it is loaded"
         if fits_several:
@@ -211,7 +216,7 @@ class Linker:
         """An edition from what the host says of a part, until the part's own record is loaded."""
         number, agency = _number_in(link.get("record", [""])[0], host.agency)
         if "title" not in link:
-            if number:
+            if number and self._job:
                 self._share(host, host.copies, f"{term('wemi:holdingOf')} {literal(number)}")
             return "", ""
         what = "Names parts that have no record in this file. Their titles stand in for them"
@@ -219,6 +224,10 @@ class Linker:
         start = f"part/{quote(number, safe='')}-" if number else f"{host.key}/"
         key = start + key_of(agency, folded(link["title"][0]))[:10]
         work = self._writer.write(Entry(key, assembling.stand_in(key, link)))
+        if not self._job:
+            marked = [f"{term('rdf:type')} {term('wemi:StandIn')}"]
+            self._writer.block(self._writer.node("manifestation", key), marked)
+            return key, work
         waiting = [f"{term('wemi:standsInFor')} {literal(number)}"]
         waiting += [f"{term('wemi:controlNumberSource')} {literal(agency)}"] * bool(agency)
         for level in ("work", "expression", "manifestation") if number else ():
@@ -226,11 +235,11 @@ class Linker:
         return key, work
 
     def _join_host(self, part: Title, link: Values) -> None:
-        """A volume of a set, or a report of a website, names a host and has its own copies."""
-        if not part.work or ((part.copies or part.has_lost_copies) and "bound" not in link):
+        if not _may_be_in(part, link):
             return
         if not (host := self._linked(part, link)):
-            self._await_host(part, link)
+            if self._job:
+                self._await_host(part, link)
             return
         # Not every system has a barcode in that place.
         named = {text for text in link.get("barcode", ()) if any(map(str.isdigit, text))}
@@ -259,6 +268,23 @@ class Linker:
                 self._writer.write_copy(key, unwritten.pop(key), link)
             else:
                 self._writer.block(self._writer.node("item", key), [link])
+
+
+def _may_be_in(part: Title, link: Values) -> bool:
+    """A volume of a set, or a report of a website, names a host and has its own copies."""
+    return bool(part.work) and ("bound" in link or not (part.copies or part.has_lost_copies))
+
+
+def wanted_by(title: Title, links: Links) -> Iterator[str]:
+    """All the numbers under which `Linker` may look for other records, on this one's behalf."""
+    for link in (*links.parts, *(host for host in links.hosts if _may_be_in(title, host))):
+        for text in link.get("record", ()):
+            yield from numbers_in(text, title.agency)
+
+
+def numbers_in(link: str, own_agency: str) -> tuple[str, str]:
+    number, agency = _number_in(link, own_agency)
+    return number, f"({agency}){_NETWORKS.get(agency, str)(number)}"
 
 
 def _source(agency: str) -> Values:

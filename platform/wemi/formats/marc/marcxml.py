@@ -126,7 +126,7 @@ class _Reader(XmlReader):
     def _emit(self) -> None:
         self.number += 1
         leader = _DELETED if self.reply.is_deleted else self._leader or ""
-        self.done.append(Record(self.number, leader, self._fields))
+        self.done.append(Record(self.number, leader, self._fields, self.reply.identifier))
         self._leader, self._fields = None, []
 
     def _end_wrapper(self) -> None:

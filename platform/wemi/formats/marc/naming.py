@@ -30,14 +30,18 @@ def claim_of(record: Record, tags: dict[str, str], title: Title, reading: Readin
     names = (name for each in creators for name in each.get("person", each.get("body", [])))
     book = Book(reading.values.get("title", [""])[0], " ".join(names))
     if not title.number:
-        fields = (f"{t}{text}" for t, text in record.fields if "005" < t < "841" or ":" in t)
-        return Claim(key_of(*map(tidied, fields)), book)
+        return Claim(key_by_content(record), book)
     number = quote(title.number, safe="")
     if title.agency:
         return Claim(f"{quote(title.agency, safe='')}/{number}", book)
     subfields = subfields_of(tags["040"])[1] if "040" in tags else []
     cataloguer = next((text for code, text in subfields if code == "a"), "")
     return Claim(f"{number}-{key_of(cataloguer, key_of(folded(book.title)))[:10]}", book)
+
+
+def key_by_content(record: Record) -> str:
+    fields = (f"{t}{text}" for t, text in record.fields if "005" < t < "841" or ":" in t)
+    return key_of(*map(tidied, fields))
 
 
 class Namer:

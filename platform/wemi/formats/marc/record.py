@@ -29,6 +29,8 @@ class Record(NamedTuple):
     # Each tag and its text. That of a data field is its indicators, then each subfield after a
     # delimiter. A byte that could not be decoded is a lone surrogate.
     fields: list[tuple[str, str]]
+    # The identifier in the header of an OAI-PMH reply.
+    alias: str = ""
 
     def as_text(self) -> str:
         """As MarcEdit shows it."""

@@ -3,7 +3,7 @@
 import hashlib
 import os
 import re
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field, replace
@@ -26,6 +26,7 @@ from wemi.formats.names import MARC_FORMATS, QUAD_FORMATS, SPREADSHEET_FORMATS, 
 from wemi.formats.parsing import Book, Job
 from wemi.formats.rdf import akoma_ntoso, jsonld, rdfxml, salvage, turtle
 from wemi.formats.reading.recognising import recognise
+from wemi.formats.units import Keeping
 from wemi.memory import collect_if_grown
 from wemi.progress import Progress, counted, silent
 from wemi.store.incoming_triples import Spool, Statements
@@ -110,6 +111,8 @@ class Reader:
         self._workers = Workers(1)
         # It is asked what the store's sources, but for one graph, say that an edition is.
         self.stored_books: Callable[[str, str], Iterable[Book]] = lambda node, graph: ()
+        # A library's load sets this, and gets the records of MARC and tables in place of triples.
+        self.keeping: Keeping | None = None
         self._books: dict[str, Book] = {}
         self._faults: list[Fault] = []
         self._can_be_salvaged = self._is_beyond_skipping = False
@@ -121,11 +124,14 @@ class Reader:
         self._spool.close()
 
     def read_paths(self, paths: Iterable[str | Path], jobs: int = 1) -> None:
-        limit, self._workers = self.options.max_expansion, Workers(jobs)
-        with closing(self._workers):
-            self.read(found for path in paths for found in find_inputs(path, limit, self.scratch))
+        limit = self.options.max_expansion
+        with closing(Workers(jobs)) as workers:
+            self.read(
+                (f for path in paths for f in find_inputs(path, limit, self.scratch)), workers
+            )
 
-    def read(self, inputs: Iterable[Found]) -> None:
+    def read(self, inputs: Iterable[Found], workers: Workers | None = None) -> None:
+        self._workers = workers or self._workers
         for found in inputs:
             if isinstance(found, PassedOver):
                 self.passed_over.append(found)
@@ -139,7 +145,7 @@ class Reader:
                     self._note(fault, found)
                 except OSError as error:
                     raise StoreError(f"A working file could not be written: {error}") from None
-        if self._faults or (self.rejects and not self.parts):
+        if self._faults or (self.rejects and not (self.parts or self.keeping)):
             raise InputError(_describe(self._faults or self.rejects) + self._offer_to_skip())
         if not self.documents:
             listed = "".join(f"\n  {name}: {why}" for name, why in self.passed_over[:20])
@@ -205,14 +211,17 @@ class Reader:
             max_expansion=options.max_expansion,
             books_elsewhere=partial(self._books_elsewhere, own),
         )
-        graphs = self._first_reading(job, formats, blank_key)
+        if self.keeping and formats[0] in _CONVERTED:
+            job = replace(job, keeping=self.keeping, reject=self.rejects.append)
+            deque(_statements(job, formats[0]), maxlen=0)
+            graphs = {}
+        else:
+            graphs = self._first_reading(job, formats, blank_key) or {None: Statements()}
         self._books |= job.books
         if job.notes:
             self.notes.append((place.label, job.notes))
         self.documents += 1
         self.origins.add(origin)
-        if not graphs:
-            graphs[None] = Statements()
         for named, statements in graphs.items():
             shared = named is not None and named != own
             self.parts.append(Part(named or own, place.label, origin, statements, shared))
@@ -290,6 +299,11 @@ def _as_text(quads: Iterable[ox.Quad]) -> str:
 
 def _statements(job: Job, format: str) -> Iterator[Any]:
     """Quads from a parser, or pieces of N-Triples text from a converter."""
+    if format in MARC_FORMATS and job.keeping:
+        from wemi.formats.marc.keeping import hand_over
+
+        hand_over(job, format, job.keeping)
+        return iter(())
     if format in MARC_FORMATS:
         from wemi.formats.marc.converting import convert
 

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable
 from datetime import date, timedelta
-from functools import cached_property
 from typing import NamedTuple
 
 from stdnum import isbn, issn
@@ -37,15 +36,27 @@ class Conventions(NamedTuple):
     is_calibre: bool
 
 
-class CellReader:
-    """`sample` is the column's first cells, which settle what one cell alone leaves open."""
+class Habits(NamedTuple):
+    """What a column's first cells settle, and one cell alone leaves open."""
 
+    is_day_first: bool | None = None
+    lists_with_commas: bool = False
+
+    @classmethod
+    def of(cls, sample: list[str], is_calibre: bool) -> "Habits":
+        orders = {dates.day_comes_first(c) for c in sample if not isinstance(c, Cell)} - {None}
+        names = NameReader(False, is_calibre, lambda *_: None)
+        return cls(orders.pop() if len(orders) == 1 else None, names.finds_lists_in(sample))
+
+
+class CellReader:
     def __init__(
-        self, meaning: str, kind: str, sample: list[str], conventions: Conventions, remark: Remark
+        self, meaning: str, kind: str, habits: Habits, conventions: Conventions, remark: Remark
     ) -> None:
-        self._meaning, self._sample, self._remark = meaning, sample, remark
+        self._meaning, self._is_day_first, self._remark = meaning, habits.is_day_first, remark
         self._day_zero = conventions.day_zero
-        names = NameReader(meaning, sample, conventions.is_calibre, remark)
+        has_lists = habits.lists_with_commas and meaning != "artist"
+        names = NameReader(has_lists, conventions.is_calibre, remark)
         readers: dict[str, Callable[[str], Read]] = {
             "isbn": self._isbns,
             "date": self._date,
@@ -126,13 +137,6 @@ class CellReader:
             self._remark(loss, text)
         found: Read = [(self._meaning, value)] * bool(value)
         return [*found, (None, text)] if loss else found
-
-    @cached_property
-    def _is_day_first(self) -> bool | None:
-        orders = {dates.day_comes_first(c) for c in self._sample if not isinstance(c, Cell)} - {
-            None
-        }
-        return orders.pop() if len(orders) == 1 else None
 
     def _languages(self, text: str) -> Read:
         tags = language_tags(terms("language").get(text.lower(), text))

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import deque
 from collections.abc import Iterator
 from itertools import chain, islice
 from statistics import multimode
@@ -11,8 +12,9 @@ from wemi.formats.entries.meanings import Meaning
 from wemi.formats.entries.stack_writer import StackWriter, base_of
 from wemi.formats.files.faults import Fault
 from wemi.formats.parsing import Job
-from wemi.formats.tables import delimited, ods, workbooks
-from wemi.formats.tables.headings import Headings
+from wemi.formats.tables import delimited, kept_rows, ods, workbooks
+from wemi.formats.tables.cells import Habits
+from wemi.formats.tables.headings import Headings, is_calibre
 from wemi.formats.tables.rows import RowReader, table_meanings
 from wemi.formats.tables.sheet import Cell, Hiding, Row, Sheet
 from wemi.formats.tables.showing import tidied
@@ -113,9 +115,20 @@ class _Table:
         # Some programs end each row, but not the header, with separators.
         self._usual_width = max(header.width, *multimode(row.width for row in below), 0)
         sample = [row.cells for row in below if row.hiding is not Hiding.BY_HAND]
+        keeping = self._job.keeping
+
+        def habits(index: int) -> Habits:
+            cells = [cell for row in sample for cell in row[index : index + 1] if cell]
+            found = Habits.of(cells, is_calibre(header.cells))
+            return (
+                Habits(*keeping.habits.setdefault(header.cells[index], found)) if keeping else found
+            )
+
         reader = RowReader(
-            self._sheet, header.cells, self._headings, sample, self._writer, self._meanings
+            self._sheet, header.cells, self._headings, habits, self._writer, self._meanings
         )
+        # Other `columns` may come to read any of them.
+        deque(map(habits, range(len(header.cells))) if keeping else (), maxlen=0)
         if not reader.has_titles:
             cause = f"the title column of the sheet {self._sheet.name} is hidden"
             raise Fault(
@@ -133,6 +146,9 @@ class _Table:
                 reader.remarks.add("Passed over a row of totals", row.number)
             elif cause := self._misfit(row):
                 self._reject(row, cause, "Put a cell that holds the separator in double quotes.")
+            elif keeping and (unit := kept_rows.unit_of(row, reader, self._sheet, header)):
+                keeping.take(unit._replace(place=self._place(row)))
+                count += 1
             elif reason := reader.why_left_out(row):
                 reader.remarks.leave_out("row", f"as {reason}", row.number)
             elif not (cells := reader.cells(row)):
@@ -166,9 +182,12 @@ class _Table:
             return f"has {row.width} cells, and the header has {most}"
         return ""
 
-    def _reject(self, row: Row, cause: str, advice: str) -> None:
+    def _place(self, row: Row) -> str:
         sheet = f", sheet {self._sheet.name}" * bool(self._sheet.name)
-        fault = Fault(f"{self._job.document.name}{sheet}, row {row.number}", cause, advice)
+        return f"{self._job.document.name}{sheet}, row {row.number}"
+
+    def _reject(self, row: Row, cause: str, advice: str) -> None:
+        fault = Fault(self._place(row), cause, advice)
         csv.writer(text := io.StringIO(), delimiter=self._sheet.separator or ",").writerow(
             row.cells
         )

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from functools import cached_property
 
 from wemi.folding import folded
 
@@ -28,12 +27,10 @@ _OF_BODIES = frozenset(
 
 
 class NameReader:
-    """`sample` is the column's first cells, which show what its commas mean."""
-
     def __init__(
-        self, role: str, sample: list[str], is_calibre: bool, remark: Callable[[str, str], None]
+        self, lists_with_commas: bool, is_calibre: bool, remark: Callable[[str, str], None]
     ) -> None:
-        self._role, self._sample = role, sample
+        self._lists_with_commas = lists_with_commas
         self._is_calibre, self._remark = is_calibre, remark
 
     def read(self, text: str) -> list[str]:
@@ -78,20 +75,18 @@ class NameReader:
         is_series = len(names) > 1 and "," not in names[-1] and not self._is_calibre
         return is_series or self._lists_with_commas
 
-    @cached_property
-    def _lists_with_commas(self) -> bool:
+    def finds_lists_in(self, cells: list[str]) -> bool:
         """Among names like `Jane Austen` a comma parts two people; among `Austen, Jane` not."""
         # Early versions of Calibre wrote commas where later ones write ampersands.
-        if self._is_calibre and any(" & " in cell for cell in self._sample):
+        if self._is_calibre and any(" & " in cell for cell in cells):
             return False
-        sample = [name for cell in self._sample for name in self._at_joints(cell)]
+        sample = [name for cell in cells for name in self._at_joints(cell)]
         natural = sum("," not in name and " " in name for name in sample)
         listed = sum(
             all(" " in p.strip() for p in name.split(",")) for name in sample if "," in name
         )
         inverted = sum(map(_is_inverted, sample))
-        is_clear = natural > 4 * inverted and natural + listed > 1 and natural > 0
-        return is_clear and self._role != "artist"
+        return natural > 4 * inverted and natural + listed > 1 and natural > 0
 
 
 def split(text: str, pattern: str) -> list[str]:

@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache, partial
 from urllib.parse import quote
 
 from stdnum import isbn
@@ -14,7 +14,7 @@ from wemi.formats.entries.entry import Content, Entry, Name, Remarks, Values, fo
 from wemi.formats.entries.meanings import EXPRESSION, ITEM, LEVELS, MANIFESTATION, WORK, Meaning
 from wemi.formats.entries.stack_writer import StackWriter, literal
 from wemi.formats.entries.status import why_left_out
-from wemi.formats.tables.cells import CellReader, Conventions
+from wemi.formats.tables.cells import CellReader, Conventions, Habits
 from wemi.formats.tables.headings import (
     FOR_STAFF,
     HIDDEN,
@@ -71,13 +71,13 @@ class RowReader:
         sheet: Sheet,
         header: list[str],
         headings: Headings,
-        sample: list[list[str]],
+        habits: Callable[[int], Habits],
         writer: StackWriter,
         meanings: dict[str, Meaning],
     ) -> None:
         self._writer, self._meanings = writer, meanings
         self.remarks, self._number = Remarks("row"), 0
-        self._copies = Counter[str]()
+        self._copies, self._label_of = Counter[str](), cache(partial(_labelled, writer))
         self._headings, self._hidden = headings, sheet.hidden_columns
         self._columns = [self._column(index, text) for index, text in enumerate(header)]
         statuses = enumerate(map(headings.status_in, header))
@@ -88,10 +88,9 @@ class RowReader:
                 is_name = column.meaning in roles()
                 kind = "name" if is_name else meanings[column.meaning].kind
                 kind = "text" if column.meaning == "shelfmark" else kind
-                cells = [row[column.index] for row in sample if row[column.index :]]
                 remark = partial(self._remark, column.heading)
                 column.reader = CellReader(
-                    column.meaning, kind, list(filter(None, cells)), conventions, remark
+                    column.meaning, kind, habits(column.index), conventions, remark
                 )
 
     def _column(self, index: int, heading: str) -> _Column:
@@ -132,8 +131,24 @@ class RowReader:
                     found.append((column, cell))
         return found
 
-    def entry(self, cells: list[tuple[_Column, str]]) -> Entry | None:
-        """None for a row without a title."""
+    def number_in(self, cells: list[tuple[_Column, str]]) -> str:
+        """The row's own identifier, or else its barcode."""
+        found = (
+            text
+            for wanted in ("record identifier", "barcode")
+            for column, cell in cells
+            if column.meaning == wanted and column.reader
+            for meaning, text in column.reader.read(cell)
+            if meaning
+        )
+        return next(found, "")
+
+    def start_afresh(self) -> None:
+        """The next rows are read as though they were the first."""
+        self._copies.clear()
+
+    def entry(self, cells: list[tuple[_Column, str]], number: str = "") -> Entry | None:
+        """None for a row without a title. A library's `number` takes the place of its key."""
         values: Values = {}
         names: list[Name] = []
         plain: list[tuple[_Column, str]] = []
@@ -150,16 +165,21 @@ class RowReader:
                     known.append(text)
         if not _complete_titles(values):
             return None
-        return self._assembled(values, names, plain)
+        return self._assembled(values, names, plain, number)
 
     def _assembled(
-        self, values: Values, names: list[Name], plain: list[tuple[_Column, str]]
+        self, values: Values, names: list[Name], plain: list[tuple[_Column, str]], number: str
     ) -> Entry:
         is_copy = any(m in values for m in _OF_A_COPY) or any(c.level == ITEM for c, _ in plain)
         own_identifiers = values.pop("record identifier", [])
         work, version, edition, marks = _keys(
             values, names, plain, [] if is_copy else own_identifiers
         )
+        if number:
+            edition = version = quote(number, safe="")
+            work = work if "work identifier" in values else edition
+            if is_copy or not own_identifiers:
+                values["control number"] = [number]
         copy = {
             m: values.pop(m) for m in list(values) if is_copy and self._meanings[m].level == ITEM
         }
@@ -182,14 +202,19 @@ class RowReader:
         return entry
 
     def _plain_meaning(self, column: _Column, level: int) -> str:
-        if not column.predicate:
-            column.predicate = self._writer.node(
-                "column", quote(column.words.replace(" ", "-"), "")
-            )
-            self._writer.block(column.predicate, [f"{term('rdfs:label')} {literal(column.words)}"])
-        if (name := f"{column.predicate} {level}") not in self._meanings:
-            self._meanings[name] = Meaning(level, column.predicate)
+        if not (predicate := column.predicate):
+            predicate, label = self._label_of(column.words)
+            # A library counts the rows that give this.
+            self._writer.add([label])
+        if (name := f"{predicate} {level}") not in self._meanings:
+            self._meanings[name] = Meaning(level, predicate)
         return name
+
+
+def _labelled(writer: StackWriter, words: str) -> tuple[str, str]:
+    """A plain column's property, and the triple that names it."""
+    node = writer.node("column", quote(words.replace(" ", "-"), ""))
+    return node, f"{node} {term('rdfs:label')} {literal(words)} .\n"
 
 
 def table_meanings() -> dict[str, Meaning]:

@@ -1,7 +1,8 @@
 """What an operator watches: health, and metrics across web processes."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from datetime import datetime
 from typing import Any
 
 import prometheus_client as prometheus
@@ -10,8 +11,9 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.multiprocess import MultiProcessCollector
 
 from wemi.errors import WemiError
+from wemi.libraries import status
 from wemi.middleware import METRICS_FOLDER
-from wemi.web.site import view
+from wemi.web.site import site, view
 
 blueprint = Blueprint("operations", __name__)
 
@@ -50,5 +52,24 @@ def _catalogue_metrics() -> bytes:
             yield GaugeMetricFamily(
                 "wemi_triples", "The triples in all sources.", manifest.asserted
             )
+            yield from _of_libraries()
 
     return prometheus.generate_latest(Figures())
+
+
+def _of_libraries() -> Iterator[GaugeMetricFamily]:
+    failed, synced, rejected = (
+        GaugeMetricFamily(f"wemi_library_{name}", help, labels=["library"])
+        for name, help in (
+            ("sync_failed", "Whether its last sync failed."),
+            ("synced_timestamp_seconds", "When a sync last left it up to date."),
+            ("rejected_records", "The records set aside by the last sync that read any."),
+        )
+    )
+    for key, last in status.read(site().catalogue.folder).items():
+        failed.add_metric([key], bool(last.error))
+        synced.add_metric(
+            [key], datetime.fromisoformat(last.synced).timestamp() if last.synced else 0
+        )
+        rejected.add_metric([key], last.rejected)
+    yield from (failed, synced, rejected)

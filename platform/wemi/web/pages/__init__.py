@@ -17,6 +17,7 @@ from wemi.settings import Settings
 from wemi.views.cards import Node
 from wemi.web import addresses
 from wemi.web.pages import (
+    libraries,
     linked_data,
     lists,
     matches,
@@ -41,7 +42,8 @@ def register(app: Flask, settings: Settings) -> None:
         return send_from_directory(folder / "static", filename, max_age=300)
 
     app.add_url_rule("/static/<path:filename>", "static", static)
-    for module in (lists, work_lists, matches, search, work, resource, validation, linked_data):
+    of_lists = (lists, libraries, work_lists, matches, search)
+    for module in (*of_lists, work, resource, validation, linked_data):
         app.register_blueprint(module.blueprint)
 
     jinja = app.jinja_env

@@ -11,7 +11,9 @@ from flask import request
 from wemi import ntriples
 from wemi.folding import folded
 from wemi.languages import as_read, language_names
+from wemi.views import library_records
 from wemi.views.cards import Card, Node
+from wemi.views.library_records import RecordPage
 from wemi.web import arguments
 from wemi.web.site import cards, source_names, view
 from wemi.works.record import Edition, Work
@@ -30,6 +32,8 @@ class Holding(NamedTuple):
     # That library's record of the edition.
     record: str
     copies: list[Card]
+    # Where the library shows that itself.
+    own_page: str = ""
 
 
 class Shown(NamedTuple):
@@ -87,8 +91,9 @@ def of(work: Work) -> Editions:
     nodes = [ntriples.node(row.node) for row in (*listed, *drawn)]
     cards().fetch([*nodes, *(copy for some, _ in copies.values() for copy in some)])
     names = source_names()
+    pages = library_records.pages_of(view(), [node for row in listed for node, _ in row.records])
     found.groups = [
-        (language, [_shown(row, *copies[row.node], names) for row in some])
+        (language, [_shown(row, *copies[row.node], names, pages) for row in some])
         for language, some in window
     ]
     if request.args.get("edition"):
@@ -183,12 +188,20 @@ def _on_the_shelf(copy: Card) -> tuple[object, ...]:
     return about.holders, _WHOLE_NUMBER.sub(lambda found: found[0].zfill(9), place), copy.name
 
 
-def _shown(row: Edition, nodes: list[Node], more: bool, names: dict[str, str]) -> Shown:
+def _shown(
+    row: Edition,
+    nodes: list[Node],
+    more: bool,
+    names: dict[str, str],
+    pages: dict[str, list[RecordPage]],
+) -> Shown:
     card = cards().of(row.node)
     copies = [card] if card.levels == ["Item"] else [cards()[node] for node in nodes]
     copies.sort(key=_on_the_shelf)
     holdings = {
-        library: Holding(library, ntriples.plain(record), [])
+        library: Holding(
+            library, ntriples.plain(record), [], dict(pages.get(record, ())).get(library, "")
+        )
         for record, libraries in reversed(row.records)
         for library in libraries
     }

@@ -11,6 +11,7 @@ from wemi.bundled_files import shorten
 from wemi.description.record import name_in
 from wemi.search.facets import Choice, Filters
 from wemi.search.searching import Asked
+from wemi.views import library_records
 from wemi.views.cards import Card, Node
 from wemi.web import addresses, arguments, negotiation
 from wemi.web.pages import (
@@ -109,9 +110,13 @@ def _page(node: Node, fragments: list[Node]) -> str:
     members = [cards()[member] for nodes, _ in clusters.values() for member in nodes]
     sources = {s for section in sections for s in section.sources()}
     whole = view().works_above([str(node)] if card.levels or clusters else []).get(str(node))
+    editions = [str(node)] * ("Manifestation" in card.levels)
     return render_template(
         "resource.html",
         whole=whole and cards().of_work(whole.brief),
+        record_pages=library_records.pages_of(view(), editions).get(str(node), ()),
+        originals=editions
+        and library_records.as_they_came(view(), str(node), card.description.sources),
         is_subject=_is_a_subject(card),
         card=card,
         cards=cards(),

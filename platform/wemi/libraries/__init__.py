@@ -1,0 +1,1 @@
+"""Libraries: sources that are kept current record by record, from files and from providers."""
