@@ -14,6 +14,7 @@ from benchmarks import (
     building,
     datasets,
     engines,
+    keeping_current,
     marc,
     match_quality,
     match_review,
@@ -80,6 +81,8 @@ def _chosen(options: argparse.Namespace, folder: Path) -> Iterator[Line]:
         return match_review.measure(options.libraries, folder)
     if options.build:
         return building.measure(options.build, options.against, folder)
+    if options.sync:
+        return keeping_current.measure(options.sync, options.nights, folder)
     if options.huge_works:
         return browsing.huge_works(folder)
     if options.marc:
@@ -106,13 +109,15 @@ def main() -> None:
     parser.add_argument("--libraries", type=Path, metavar="DIR", help="match and review these")
     parser.add_argument("--build", type=Path, metavar="DIR", help="build from these, beside Zebra")
     parser.add_argument("--against", metavar="COMMIT", help="with --build, time this commit too")
+    parser.add_argument("--sync", type=Path, metavar="DIR", help="keep this library current")
+    parser.add_argument("--nights", type=int, default=90, help="with --sync, after its months")
     parser.add_argument("--huge-works", action="store_true", help="time the pages of huge works")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="work in this new folder")
     options = parser.parse_args()
     alone = (options.soak, options.marc, options.matching, options.libraries, options.huge_works)
     if options.build and not shutil.which("zebraidx"):
         parser.error("this needs Debian's idzebra-2.0 and libidzebra-2.0-modules")
-    if not (any(alone) or options.build) and not (
+    if not (any(alone) or options.build or options.sync) and not (
         shutil.which("wrk") and shutil.which("virtuoso-t")
     ):
         parser.error("this needs Debian's wrk and virtuoso-opensource-7-bin")

@@ -135,7 +135,8 @@ def run(store, tmp_path, monkeypatch):
 @pytest.fixture(scope="session")
 def demo(new_store):
     with Catalogue(new_store()) as opened:
-        opened.load(DATA / "examples", tables=True, match=True)
+        opened.load(DATA / "examples", tables=True)
+        opened.sync(DATA / "example-union" / "libraries.yaml")
         yield opened
 
 

@@ -8,7 +8,7 @@ from wemi import Catalogue
 from wemi.description import partitions
 from wemi.search.fitting import Typos
 from wemi.store import new_database
-from wemi.writing import conclude_stage, describe_stage, redescribing
+from wemi.writing import conclude_stage, describe_stage, reach
 
 LINKS = (
     "w:expresses w:expresses w:manifests w:manifests w:instantiates w:commonWork owl:sameAs "
@@ -87,7 +87,7 @@ def test_a_small_write_stops_at_the_clusters_that_it_does_not_change(catalogue, 
         for n in range(20)
     )
     load(chain)
-    monkeypatch.setattr(redescribing, "_ALWAYS_IN_PLACE", 15)
+    monkeypatch.setattr(reach, "_ALWAYS_IN_PLACE", 15)
     with monkeypatch.context() as patch:
         patch.delattr(describe_stage, "describe")
         catalogue.update(f"{PREFIXES} INSERT DATA {{ :new a w:Work ; w:commonWork :a0 }}")
@@ -160,7 +160,7 @@ def test_a_large_load_is_described_in_partitions_as_small_ones_are(catalogue, lo
 
 
 def test_a_change_to_a_stack_too_large_to_look_up_reaches_all_of_it(catalogue, load, monkeypatch):
-    monkeypatch.setattr(redescribing, "_ALWAYS_IN_PLACE", 10)
+    monkeypatch.setattr(reach, "_ALWAYS_IN_PLACE", 10)
     load("".join(f":copy{n} w:instantiates :book ." for n in range(30)), "holdings.ttl")
     load(":book dct:title 'Tale' .")
     rows = text_rows(catalogue.query("copies-of-work", work=EX + "book"))
@@ -169,7 +169,7 @@ def test_a_change_to_a_stack_too_large_to_look_up_reaches_all_of_it(catalogue, l
 
 
 def test_a_match_describes_from_the_facts_that_it_read(catalogue, load, write, monkeypatch):
-    monkeypatch.setattr(redescribing, "_ALWAYS_IN_PLACE", 0)
+    monkeypatch.setattr(reach, "_ALWAYS_IN_PLACE", 0)
     title = "dct:title 'Grün\\n\\u2028red barn'; dct:creator [ rdfs:label 'Ek, Åsa' ]"
     load("".join(f":{name} a w:Work; {title} ." for name in "abcd"))
     for pair in ("ab", "cd"):

@@ -23,7 +23,7 @@ def test_only_a_large_batch_goes_in_as_index_files(tmp_path):
     data = Database(tmp_path / "data", writable=True)
     at_first = data.file_count()
     for count, makes_files in ((5, False), (40, True)):
-        bulk.load(data, [(False, quads(count).encode())], 2 * count, 2, fewest_in_bulk=10)
+        bulk.load(data.engine, [(False, quads(count).encode())], 2 * count, 2, fewest_in_bulk=10)
         assert (data.file_count() > at_first) == makes_files
         assert len(data.values("<a:s>", "<a:p>")) == len(data.values("_:b", "<a:p>")) == count
 

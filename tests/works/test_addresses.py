@@ -11,7 +11,7 @@ from support.rdf import EX, PREFIXES, column, text_rows
 from wemi import Catalogue
 from wemi.description import partitions
 from wemi.settings import Settings
-from wemi.writing import redescribing
+from wemi.writing import reach
 
 
 def records(names):
@@ -33,7 +33,7 @@ def change(catalogue, verb, triples):
 @pytest.fixture(params=["around the change", "all, a record at a time"])
 def either_way(request, monkeypatch):
     if request.param != "around the change":
-        monkeypatch.setattr(redescribing.Reach, "batch", lambda *_: None)
+        monkeypatch.setattr(reach.Reach, "batch", lambda *_: None)
         monkeypatch.setattr(partitions, "_RESOURCES_A_BATCH", 1)
 
 
@@ -94,7 +94,7 @@ def test_no_history_gives_two_works_one_address_or_strands_an_old_one(new_store,
     with Catalogue(new_store()) as catalogue, pytest.MonkeyPatch.context() as patch:
         change(catalogue, "INSERT", records(names))
         if is_whole:
-            patch.setattr(redescribing.Reach, "batch", lambda *_: None)
+            patch.setattr(reach.Reach, "batch", lambda *_: None)
             patch.setattr(partitions, "_RESOURCES_A_BATCH", 2)
         for _ in range(9):
             is_split = links and choices.random() < 0.4

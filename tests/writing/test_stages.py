@@ -142,8 +142,8 @@ def progress(message):
 
 maintenance.SMALL_CHANGE = 10
 in_small_partitions()
-replace = wemi.store.folder._replace
-wemi.store.folder._replace = lambda *given: progress("Publishing") or replace(*given)
+replace = wemi.store.folder.replace_text
+wemi.store.folder.replace_text = lambda *given: progress("Publishing") or replace(*given)
 wemi.Catalogue.configured(wemi.settings.Settings(store, jobs=2), progress).load(path, match=True)
 """
 MOMENTS = ["Reading", "Inferring", "Matching: comparing", "Describing", "Writing", "Publishing"]

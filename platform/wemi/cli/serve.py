@@ -56,6 +56,8 @@ def serve(paths: tuple[str, ...], demo: bool, match: bool, **values: Any) -> Non
         synced = catalogue.sync(unions[0]) if unions else None
         if demo:
             wanted = [*catalogue.load(DATA / "examples", tables=True).graphs, *_OF_MATCHING]
+            libraries = catalogue.sync(DATA / "example-union" / "libraries.yaml")
+            wanted += [f"urn:wemi:library:{each.library}" for each in libraries]
             others = [g.iri for g in catalogue.graphs() if not g.built_in and g.iri not in wanted]
             if others:
                 catalogue.unload(*others)

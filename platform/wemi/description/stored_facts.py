@@ -1,6 +1,7 @@
 """The facts about a few nodes, asked of a store in SPARQL."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache, lru_cache
 from itertools import islice
 from typing import Any
@@ -19,6 +20,7 @@ from wemi.sparql.named.binding import Template
 _NODES_A_QUERY, _PAIRS_A_QUERY = 500, 2000
 # A change to a node can show in those that lead to it in one of these ways.
 _DEPENDING = facts.FOLLOWED | {"occurredAt", "hasType", "incorporates", "hasPart", "same"}
+_OF_FORMS = frozenset({"fullestForm", "otherForm"})
 _KEYWORD = next(p for p, aspect in facts.SUBJECT_ASPECTS.items() if aspect == "keyword")
 
 
@@ -31,23 +33,38 @@ def answers(
     engine: Engine, name: str, nodes: Iterable[str], dataset: Dataset, links: Sequence[Term] = ()
 ) -> Iterator[Any]:
     """The solutions of an internal query, for a batch of the nodes at a time."""
+    return (engine.execute(text, dataset) for text in _queries(engine, name, nodes, links))
+
+
+def _queries(
+    engine: Engine, name: str, nodes: Iterable[str], links: Sequence[Term]
+) -> Iterator[str]:
     size = min(_NODES_A_QUERY, _PAIRS_A_QUERY // (len(links) or 1))
     by_kind: tuple[list[Any], list[Any]] = ([], [])
     for node in nodes:
         by_kind[is_node(node)].append(ntriples.term(node))
     for terms in map(iter, by_kind):
         while batch := list(islice(terms, size)):
-            text = _template(name).bind({"_node": list(map(engine.spelled, batch)), "_link": links})
-            yield engine.execute(text, dataset)
+            yield _template(name).bind({"_node": list(map(engine.spelled, batch)), "_link": links})
 
 
 def rows(
-    engine: Engine, name: str, nodes: Iterable[str], links: Sequence[Term] = ()
+    engine: Engine,
+    name: str,
+    nodes: Iterable[str],
+    links: Sequence[Term] = (),
+    dataset: Dataset = WHOLE_STORE,
 ) -> Iterator[list[str]]:
-    """Those solutions from the catalogue, with terms as text."""
-    for found in answers(engine, name, nodes, WHOLE_STORE, links):
-        table = found.serialize(format=ox.QueryResultsFormat.TSV).decode()
-        yield from (line.split("\t") for line in table.split("\n")[1:-1])
+    """Those solutions, with terms as text. The engine lets other threads run as it finds them."""
+
+    def table(text: str) -> str:
+        found: Any = engine.execute(text, dataset)
+        return str(found.serialize(format=ox.QueryResultsFormat.TSV).decode())
+
+    texts = list(_queries(engine, name, nodes, links))
+    with ThreadPoolExecutor(2) as threads:
+        for found in (threads.map if len(texts) > 2 else map)(table, texts):
+            yield from (line.split("\t") for line in found.split("\n")[1:-1])
 
 
 @lru_cache(maxsize=4096)
@@ -87,14 +104,24 @@ class StoredFacts:
                     found[node].setdefault("source", []).append(graph)
         return found
 
-    def affected_by(self, touched: Collection[Triple], most: int) -> set[str] | None:
-        """The nodes whose own facts may read differently. None if that is too many, or any."""
+    def affected_by(
+        self, touched: Collection[Triple], most: int, new: Collection[str] = ()
+    ) -> set[str] | None:
+        """The nodes whose own facts may read differently. None if that is too many, or any.
+
+        Whatever depends on a `new` node is touched itself.
+        """
         if any(p == _KEYWORD for _, p, _ in touched):
             return None
         reached = {
             end for s, p, o in touched if p not in facts.ASIDES for end in (s, o) if is_node(end)
         }
-        changed = facts.grouped(ntriples.by_property(touched)).keys()
+        # A work shows its author's own name, whichever others are forms of it.
+        changed = (
+            node
+            for node, aspects in facts.grouped(ntriples.by_property(touched)).items()
+            if node not in new and not _OF_FORMS.issuperset(aspects)
+        )
         return self.depending_on(changed, most, reached - {o for _, p, o in touched if p == TYPE})
 
     def depending_on(

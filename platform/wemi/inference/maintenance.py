@@ -2,9 +2,10 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 
 from wemi import ntriples
+from wemi.inference.arrivals import Arrivals
 from wemi.inference.lost_support import unsupported
 from wemi.inference.schema import Schema
 from wemi.ntriples import TYPE, Triple
@@ -58,8 +59,8 @@ def _affected(data: Database, old: Schema, new: Schema) -> Iterator[Triple]:
 
 
 class Patch:
-    def __init__(self, draft: Draft, schema: Schema) -> None:
-        self._draft, self._schema = draft, schema
+    def __init__(self, draft: Draft, schema: Schema, arrivals: Arrivals) -> None:
+        self._draft, self._schema, self.arrivals = draft, schema, arrivals
         self._touched: list[Triple] = []
         self._counts: dict[Counted, defaultdict[str, Counter[str]]] = {
             "property": defaultdict(Counter),
@@ -84,16 +85,24 @@ class Patch:
         if old is not schema:
             doubtful |= old.hierarchy - schema.hierarchy
             implied |= schema.hierarchy - old.hierarchy
-        for graph, statements in added.items():
+        coming = {graph: list(map(stored_triple, some)) for graph, some in added.items()}
+        self.arrivals.meet(chain(*coming.values()), data, is_plain=old is schema)
+        new: dict[str | None, list[Triple]] = {}
+        for graph, given in coming.items():
             data.create_graph(graph)
-            came = data.insert(map(stored_triple, statements), graph)
+            new[graph] = came = data.lacking(given, graph, self.arrivals.latest)
             self._count(graph, came, +1)
-            implied |= schema.all_consequences(came)
-        self._tally(data.insert(implied), +1)
+            following = schema.consequences_by_property(asserted := ntriples.by_property(came))
+            self.arrivals.pieces.append((graph, asserted, following))
+            implied.update([(s, p, o) for p, pairs in following.items() for s, o in pairs])
+        new[None] = data.lacking(implied, None, self.arrivals.latest)
+        data.add(new)
+        self._tally(new[None], +1)
         lost = list(unsupported(doubtful - implied, schema, data))
         if lost and any(triple[0] in schema.terms for triple in lost):
             lost = [triple for triple in lost if triple not in schema.hierarchy]
         self._tally(data.delete(lost), -1)
+        self.arrivals.lose(chain(left, lost))
         for kind, changes in self._counts.items():
             draft.ledger.add_to_counts(kind, {g: changes[g] for g in change.staying})
         draft.note_sizes({g: self._size(g) for g in change.staying})

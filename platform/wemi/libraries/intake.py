@@ -160,6 +160,9 @@ class Intake:
     def delete(self, name: str, numbers: list[str]) -> None:
         """A spreadsheet drops leading zeros, so a number that no record has may lack those."""
         unknown = [number for number in numbers if not self._delete_number(number)]
+        if unknown and unknown[0] == numbers[0] and not any(map(str.isdigit, numbers[0])):
+            # It is a heading.
+            numbers, unknown = numbers[1:], unknown[1:]
         if any(map(str.isdecimal, unknown)):
             padded = {key[2:] for key in self.present() if key[2:3] == "0" and key[2:].isdecimal()}
             sizes = Counter(number.lstrip("0") for number in padded)

@@ -33,10 +33,8 @@ def read(inputs: Iterable[Found], encoding: str | None) -> Iterator[tuple[str, l
 
 
 def _numbers(rows: list[table_cells.Row]) -> list[str]:
-    """From the column whose heading says so, or else the first."""
+    """From the column whose heading says so, or else the first, with any heading."""
     meanings = [Headings(None).choice(cell, False).meaning for cell in rows[0]] if rows else []
     named = next((place for place, meaning in enumerate(meanings) if meaning in _MEANINGS), None)
     cells = [cell for row in rows for cell in row[named or 0 :][:1] if cell]
-    has_digits = [any(map(str.isdigit, cell)) for cell in cells[:2]]
-    has_header = named is not None or has_digits == [False, True]
-    return list(dict.fromkeys(cells[has_header:]))
+    return list(dict.fromkeys(cells[named is not None :]))

@@ -21,6 +21,7 @@ _CLASSES: tuple[type, ...] = (
     *(profiles.Extent, profiles.Pairing, titles.Title, names.Name, music.Numbers),
     *(evidence.Link, pairing.Vote),
 )
+_USUALLY_FOUND = 20_000
 _BY_NAME = {(each.__module__, each.__name__): each for each in _CLASSES}
 
 
@@ -73,15 +74,13 @@ class Memo:
     def _found(self, field: str, terms: Iterable[str]) -> Iterator[Entry]:
         if self._searcher and not self.is_empty and (wanted := list(terms)):
             query = tantivy.Query.term_set_query(_schema(), field, wanted)
-            hits: Any = self._searcher.search(query, self._count(query) + 1, False)
+            hits: Any = self._searcher.search(query, _USUALLY_FOUND + len(wanted))
+            if hits.count > len(hits.hits):
+                hits = self._searcher.search(query, hits.count)
             # Entries are compressed in blocks, so in their own order each is unpacked once.
             for place in sorted((at.segment_ord, at.doc) for _, at in hits.hits):
                 stored: Any = self._searcher.doc(tantivy.DocAddress(*place)).get_first("entry")
                 yield Entry(*unpacked(stored))
-
-    def _count(self, query: tantivy.Query) -> int:
-        found: Any = self._searcher and self._searcher.search(query, 1)
-        return int(found.count)
 
     def entries(self, ids: Iterable[str]) -> dict[str, Entry]:
         return {entry.id: entry for entry in self._found("id", map(hashed, ids))}
@@ -90,9 +89,13 @@ class Memo:
         return self._found("keys", keys)
 
     def count(self, key: str) -> int:
-        if self.is_empty:
+        if not self._searcher or self.is_empty or not self._searcher.doc_freq("keys", key):
             return 0
-        return self._count(tantivy.Query.term_query(_schema(), "keys", key, "basic"))
+        # That counts removed entries too.
+        found: Any = self._searcher.search(
+            tantivy.Query.term_query(_schema(), "keys", key, "basic"), 1
+        )
+        return int(found.count)
 
     def remove(self, ids: Collection[str]) -> None:
         if self._writer and ids and not self.is_empty:

@@ -134,10 +134,10 @@ class Run:
         return whole
 
     def _compared(self, compare: Compare, done: dict[str, Findings]) -> dict[str, Findings]:
-        """By the id of each neighbourhood's outcome."""
+        """By the id of each neighbourhood's outcome. The largest go first, as they take longest."""
         wanted = {
             id: [entry.packed for entry in members]
-            for members in _neighbourhoods(self._works.values())
+            for members in sorted(_neighbourhoods(self._works.values()), key=len, reverse=True)
             if (members[1:] or not members[0].is_plain)
             and (id := _OUTCOME + min(entry.id for entry in members)) not in done
         }

@@ -1,7 +1,7 @@
 """Profiles of a few stored works: those that have changed, or that a decision is about."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from itertools import chain
 
 from wemi.bundled_files import term
@@ -13,6 +13,7 @@ from wemi.matching.evidence import Link
 from wemi.matching.finding import Findings, Wide, find
 from wemi.matching.gathering import Gathered, Knowledge, Pair
 from wemi.matching.profiling import Profiled, profiled
+from wemi.ntriples import TYPE, Triple
 from wemi.search.searching import IndexFinder
 from wemi.store.database import Database
 from wemi.store.ledger import MATCHES
@@ -35,18 +36,25 @@ def find_among(
 def _profiles_of(state: State, works: Collection[str]) -> Profiled:
     records = IndexFinder(state.path / SEARCH).records(_stacks_of(state.data, works))
     descriptions = {node: Description.from_json(node, found[0]) for node, found in records.items()}
-    return profiled_from(state, descriptions, works)
+
+    def about(nodes: Collection[str], _: object) -> Iterator[Triple]:
+        return (triple for node in nodes for triple in state.data.match(node, None, None))
+
+    return profiled_from(state, descriptions, about, works)
 
 
 def profiled_from(
-    state: State, descriptions: Mapping[str, Description], works: Collection[str] | None = None
+    state: State,
+    descriptions: Mapping[str, Description],
+    triples_about: Callable[[Collection[str], set[str]], Iterable[Triple]],
+    works: Collection[str] | None = None,
 ) -> Profiled:
     data = state.data
     knowing = [triple for p in gathering.KNOWING for triple in data.match(None, p, None)]
     knowledge = Knowledge(knowing, state.manifest.classes)
 
     def triples_of(nodes: Collection[str]) -> dict[str, Facts]:
-        return gathering.by_node(t for node in nodes for t in data.match(node, None, None))
+        return gathering.by_node(triples_about(nodes, {TYPE, *knowledge.terms}))
 
     known = Gathered(knowledge, descriptions, triples_of, works)
     known.pairs["w:commonWork"] = {p for p in known.pairs["w:commonWork"] if _is_stated(data, p)}

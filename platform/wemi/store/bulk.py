@@ -8,7 +8,6 @@ from concurrent.futures import Future, ThreadPoolExecutor
 import pyoxigraph as ox
 
 from wemi import ntriples
-from wemi.store.database import Database
 
 _SMALLEST_BATCH, _LARGEST_BATCH = 50_000, 250_000
 _USUAL_LINE = 200
@@ -23,7 +22,7 @@ Quads = tuple[bool, bytes]
 
 
 def load(
-    database: Database, pieces: Iterable[Quads], total: int, threads: int, fewest_in_bulk: int
+    engine: ox.Store, pieces: Iterable[Quads], total: int, threads: int, fewest_in_bulk: int
 ) -> None:
     """The engine works on other threads, while the pieces are made. They have `total` lines."""
     running: deque[Future[None]] = deque()
@@ -32,7 +31,7 @@ def load(
             if len(running) == threads:
                 running.popleft().result()
             in_bulk = size >= fewest_in_bulk
-            running.append(pool.submit(_load, database.engine, batch, in_bulk, has_blank_nodes))
+            running.append(pool.submit(_load, engine, batch, in_bulk, has_blank_nodes))
         for each in running:
             each.result()
 

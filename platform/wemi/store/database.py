@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Container, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 from pathlib import Path
@@ -13,6 +13,7 @@ import pyoxigraph as ox
 from wemi import ntriples
 from wemi.bundled_files import internal_query
 from wemi.ntriples import Triple
+from wemi.store import bulk
 
 _TRIPLES_PER_TEXT = 10_000
 _FEW_TRIPLES = 2
@@ -107,14 +108,39 @@ class Database:
 
     def insert(self, triples: Iterable[Triple], graph: str | None = None) -> list[Triple]:
         """Add the triples and return those that were new."""
-        paired = list(_paired(triples, graph))
+        self.add({graph: (new := self.lacking(triples, graph))})
+        return new
+
+    def lacking(
+        self, triples: Iterable[Triple], graph: str | None = None, unknown: Container[str] = ()
+    ) -> list[Triple]:
+        """Those that it does not have. It is known to have none about the `unknown` subjects."""
+        new, doubtful = list[Triple](), list[Triple]()
+        for triple in dict.fromkeys(triples):
+            (new if triple[0] in unknown else doubtful).append(triple)
         # Each look-up may read the disk. Where a subject is new, one serves for all its triples.
-        counts = Counter(subject for (subject, _, _), _ in paired)
+        counts = Counter(subject for subject, _, _ in doubtful)
         many = (subject for subject, count in counts.items() if count > _FEW_TRIPLES)
-        unknown = {subject for subject in many if not any(self.match(subject, None, None, graph))}
-        new = [(t, quad) for t, quad in paired if t[0] in unknown or quad not in self.engine]
-        self.engine.extend(quad for _, quad in new)
-        return [triple for triple, _ in new]
+        absent = {subject for subject in many if not any(self.match(subject, None, None, graph))}
+        new += (triple for triple in doubtful if triple[0] in absent)
+        paired = _paired((triple for triple in doubtful if triple[0] not in absent), graph)
+        return new + [triple for triple, quad in paired if quad not in self.engine]
+
+    def add(self, by_graph: Mapping[str | None, Sequence[Triple]]) -> None:
+        pieces = [
+            (bool(graph), ntriples.in_graph(ntriples.join(triples), graph).encode())
+            for graph, triples in by_graph.items()
+        ]
+        if (total := sum(map(len, by_graph.values()))) >= bulk.FEWEST_IN_BULK:
+            bulk.load(self.engine, pieces, total, 2, bulk.FEWEST_IN_BULK)
+        else:
+            self.engine.extend(ntriples.quads(b"".join(text for _, text in pieces)))
+
+    def mentions(self, node: str) -> bool:
+        """Whether the default graph has it as a subject or as an object."""
+        term, find = ntriples.node(node), self.engine.quads_for_pattern
+        ways = ((term, None, None, ox.DefaultGraph()), (None, None, term, ox.DefaultGraph()))
+        return any(next(find(*way), None) is not None for way in ways)
 
     def delete(self, triples: Iterable[Triple], graph: str | None = None) -> list[Triple]:
         """Remove the triples and return those that were there."""

@@ -102,7 +102,7 @@ def _fill(files: list[QuadFile], threads: int, is_apart: bool, folder: Path) -> 
         pieces = (piece for file in files for piece in file.pieces())
         # An ordinary write would wait until the merging has caught up.
         fewest = 1 if is_apart else bulk.FEWEST_IN_BULK
-        bulk.load(database, pieces, sum(file.lines for file in files), threads, fewest)
+        bulk.load(database.engine, pieces, sum(file.lines for file in files), threads, fewest)
         if not is_apart:
             database.flush()
 

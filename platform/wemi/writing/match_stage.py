@@ -26,7 +26,9 @@ from wemi.store.ledger import MATCHES, Source
 from wemi.store.snapshot import MATCHING
 from wemi.writing.conclude_stage import Concluded, Means
 
-_WORKS_A_PARTITION = 4000
+_WORKS_A_PARTITION = 1000
+# Each is sent all the counts.
+_MOST_PARTITIONS = 32
 
 
 class Matched(NamedTuple):
@@ -82,13 +84,13 @@ def match(
 
 
 def _compared(means: Means, wide: Wide, neighbourhoods: list[list[bytes]]) -> Iterator[Findings]:
-    means.progress(f"Matching: comparing {sum(map(len, neighbourhoods)):,} works")
+    means.progress(f"Matching: comparing {(total := sum(map(len, neighbourhoods))):,} works")
     shares: list[list[list[bytes]]] = []
     room = 0
     for each in neighbourhoods:
         if room <= 0:
             shares.append([])
-            room = _WORKS_A_PARTITION
+            room = max(_WORKS_A_PARTITION, total // _MOST_PARTITIONS)
         shares[-1].append(each)
         room -= len(each)
     return chain.from_iterable(means.workers.map(partial(entries.compared, wide), shares))

@@ -10,7 +10,7 @@ from wemi.matching import entries, gathering, unseen
 from wemi.matching.memo import Entry
 from wemi.matching.stored_works import profiled_from
 from wemi.store.draft import Draft
-from wemi.writing.redescribing import Reach
+from wemi.writing.reach import Reach
 
 _OF_MATCHING = ("common", "commonEdition", "fullestForm", "otherForm")
 
@@ -45,6 +45,6 @@ def profile(draft: Draft, reach: Reach) -> tuple[list[Entry], set[str]] | None:
     except TooManyJoinedError:
         return None
     batch = Batch(source, nodes, is_wanted=facts.tells_of_more_than_a_shelf)
-    found = list(entries.of(profiled_from(draft, batch.descriptions)))
+    found = list(entries.of(profiled_from(draft, batch.descriptions, reach.triples_about)))
     batch.release()
     return found, nodes

@@ -11,6 +11,7 @@ from wemi.matching import unseen
 from wemi.store.change import Change
 from wemi.store.ledger import BUILT_IN, MATCHES, Source, is_built_in
 from wemi.writing import built_in, conclude_stage, describe_stage, redescribing, store_stage
+from wemi.writing.reach import Reach
 from wemi.writing.writer import Records, Writer
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ def run(
     else:
         concluded, data = writer.rebuilt(change, records, without=[MATCHES] * matches)
 
-    reach = redescribing.Reach(draft)
+    reach = Reach(draft, writer.arrivals)
     is_small = reach.takes_in(writer.touched, writer.schema)
 
     if matches:
@@ -54,7 +55,7 @@ def run(
         unseen.add(draft, reach.to_match if is_small else lambda: None)
 
     if is_small and writer.touched and (batch := reach.batch()):
-        redescribing.store(draft, batch)
+        redescribing.store(draft, batch, writer.arrivals.nodes)
     elif writer.touched != []:
         concluded = concluded or conclude_stage.of_stored(draft, writer.means)
         with store_stage.storing(draft, concluded, data):

@@ -10,6 +10,7 @@ from itertools import chain
 from wemi import ntriples
 from wemi.errors import RefusedError
 from wemi.inference import rules
+from wemi.inference.arrivals import Arrivals
 from wemi.inference.maintenance import SMALL_CHANGE, Patch, affected_in_place
 from wemi.inference.stored_schema import may_alter, note_schema, schema_after, stored_schema
 from wemi.ntriples import Triple
@@ -43,6 +44,7 @@ class Writer:
         self.touched: list[Triple] | None = []
         # The part of that which the rules have yet to see.
         self._unseen: list[Triple] = []
+        self.arrivals = Arrivals()
 
     @cached_property
     def means(self) -> Means:
@@ -72,7 +74,7 @@ class Writer:
         if (count := sum(given.count for given in change.added.values())) > SMALL_CHANGE:
             self.progress(f"Inferring: {count:,} triples")
         self.note(change, records)
-        touched = Patch(draft, new).apply(change, old, affected)
+        touched = Patch(draft, new, self.arrivals).apply(change, old, affected)
         self._unseen += touched
         if self.touched is not None:
             self.touched += touched

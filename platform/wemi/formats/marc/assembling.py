@@ -14,6 +14,8 @@ from wemi.formats.marc.reading import Group, Reading
 from wemi.formats.marc.values import compiled
 from wemi.isbd import unpunctuated
 
+# A library may send back the addresses that an export gave it. They name no record's own work.
+_OWN_ADDRESS = "urn:wemi:work:"
 _WORD = re.compile(r"\w+")
 
 
@@ -76,6 +78,8 @@ def _identifiers(texts: Iterable[str], agency: str) -> list[str]:
 def _identifier(text: str, agency: str) -> str:
     """An IRI, or a key. A bare number means something only in the catalogue that gave it."""
     text = text.removeprefix("(uri)").strip()
+    if text.startswith(_OWN_ADDRESS):
+        return ""
     if as_iri(text):
         return text.rstrip(".")
     source, number = found.groups() if (found := CODED.fullmatch(text)) else (agency, text)

@@ -17,6 +17,8 @@ from wemi.formats.parsing import Job
 from wemi.formats.units import Content, Keeping, Unit
 from wemi.progress import counted
 
+# Where a title has the number that its system knows it by, if field 001 has a network's.
+_OTHER_NUMBERS = ("035", "907")
 _NO_TITLE = "is a holdings record that follows no title, and has no field 004 to name one"
 
 
@@ -64,8 +66,8 @@ def _of_holdings(seen: _Seen, title: _Seen | None) -> Unit | None:
     another number that it has."""
     unit, parent = seen.unit, seen.parent
     if title and title.unit.packed and parent != title.number:
-        fields = (text for _, text in Content.unpacked(title.unit.packed[0]).records[0][1])
-        is_named = any(parent in text.split("\x1f") or parent in _values(text) for text in fields)
+        fields = Content.unpacked(title.unit.packed[0]).records[0][1]
+        is_named = any(parent in _values(text) for tag, text in fields if tag in _OTHER_NUMBERS)
         if not parent or seen.number == title.number != "" or is_named:
             parent = title.unit.key[len(units.TITLE) :]
             if unit.packed:
