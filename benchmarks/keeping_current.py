@@ -6,10 +6,11 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from datetime import date, timedelta
 from pathlib import Path
+from typing import Any
 
 from benchmarks.measures import Line
 from benchmarks.timing import timed
@@ -99,7 +100,7 @@ def _reads(store: Path) -> dict[str, float]:
     with Catalogue(store) as catalogue:
         rows = random.Random(1).sample(catalogue.query("records-of-library", library="lib"), _READS)
         finder = catalogue.view().finder
-        reads = {
+        reads: dict[str, Callable[[Any], object]] = {
             "copies-of-work": lambda row: catalogue.query("copies-of-work", work=row["work"]),
             "an edition's triples": lambda row: catalogue.query(
                 "description", resource=row["edition"]
