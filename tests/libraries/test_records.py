@@ -338,3 +338,13 @@ def test_a_mistaken_command_changes_nothing(run, write, arguments, cause):
     result = run("load", *arguments)
     assert (result.exit_code, cause in result.stderr) == (2, True), result.output
     assert json.loads(run("graphs", "--json").output) == []
+
+
+def test_changes_never_replace_a_library_that_came_from_a_dump(new_store, catalogue, north, write):
+    north(*TEN)
+    with Catalogue(new_store()) as other:
+        other.load(write(exported(catalogue), "dump.nq"))
+        with pytest.raises(WemiError, match="only full exports"):
+            other.load(write(as_iso(TEN[0]), "changes"), library="north", changes=True)
+        other.load(write(as_iso(*TEN), "full"), library="north")
+        assert titles(other) == titles(catalogue)

@@ -65,6 +65,13 @@ def test_a_change_to_the_file_needs_no_new_export(catalogue, union, write):
     assert (row["holder"].value, row["library"].value) == ("Harbour Branch", "North City Library")
 
 
+def test_a_new_encoding_has_the_files_read_again(catalogue, write):
+    write("id,title\n1,Łódź".encode("cp1250"), "a.csv")
+    for encoding in ("latin-1", "cp1250"):
+        catalogue.sync(write(f"north: {{full: a.csv, encoding: {encoding}}}".encode(), "a.yaml"))
+    assert titles(catalogue) == {"1": "Łódź"}
+
+
 def test_one_library_s_failure_leaves_it_and_lets_the_others_go_on(
     run, catalogue, client, union, write
 ):

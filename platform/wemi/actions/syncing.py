@@ -53,7 +53,7 @@ def sync(store: OpenStore, path: Path, force: bool) -> SyncReport:
             is_matched, others = _fetch_all(store, tasks, home, scratch)
             if not is_matched or any(task.is_due for task in tasks):
                 report.notes = _write(store, tasks, force)
-        except Exception as error:
+        except BaseException as error:
             for task in tasks:
                 task.report.error = task.report.error or str(error) or type(error).__name__
             raise
@@ -117,8 +117,14 @@ def _fetch(
         has_lost = harvest.identifiers is not None and held - harvest.identifiers
         task.progress, has_news = harvest.progress, bool(harvest.pages or has_lost)
     else:
-        task.files = Finder(home, before, fetcher, scratch).find(listed.files)
-        task.progress, has_news = task.files.progress, bool(task.files.steps or task.files.notes)
+        # These say how a file is cut into records, so the files have to be read again.
+        cutting = [listed.encoding, listed.wishes.rules["columns"]]
+        before = before if before.get("cutting") == cutting else {}
+        task.files = files = Finder(home, before, fetcher, scratch).find(listed.files)
+        task.progress, has_news = (
+            files.progress | {"cutting": cutting},
+            bool(files.steps or files.notes),
+        )
     task.is_due = has_news or not listed.wishes.are_met_in(snapshot)
 
 

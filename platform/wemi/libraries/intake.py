@@ -1,7 +1,7 @@
 """Exports, changes and deletions, as the versions that a library's records are to have."""
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 
@@ -164,10 +164,14 @@ class Intake:
             # It is a heading.
             numbers, unknown = numbers[1:], unknown[1:]
         if any(map(str.isdecimal, unknown)):
-            padded = {key[2:] for key in self.present() if key[2:3] == "0" and key[2:].isdecimal()}
-            sizes = Counter(number.lstrip("0") for number in padded)
-            full = {bare: number for number in padded if sizes[bare := number.lstrip("0")] == 1}
-            unknown = [n for n in unknown if not self._delete_number(full.get(n.lstrip("0"), ""))]
+            starts = (f"{units.TITLE}0", f"{units.HOLDINGS}0")
+            keys = set(self.versions).union(*map(self._kept.starting, starts))
+            wanted, padded = {number.lstrip("0") for number in unknown}, defaultdict(set)
+            for key in keys:
+                if (bare := key[2:].lstrip("0")) in wanted and self._current(key):
+                    padded[bare].add(key[2:])
+            fitting = {n: min(found) for n in unknown if len(found := padded[n.lstrip("0")]) == 1}
+            unknown = [n for n in unknown if not (n in fitting and self._delete_number(fitting[n]))]
         note = f"{name}: {counted(len(numbers), 'number')}"
         if unknown:
             shown = ", ".join(number[:40] for number in unknown[:_NUMBERS_SHOWN])

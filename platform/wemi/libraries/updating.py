@@ -52,12 +52,14 @@ class Wishes:
     def source_after(self, stored: Source | None) -> Source:
         source = stored or Source(library_graph(self.key), self.key)
         page = source.record_page if self.record_page is None else self.record_page
-        return replace(source, name=self.name or source.name, record_page=page, edited=False)
+        return replace(
+            source, name=self.name or source.name, record_page=page, edited=False, origins={}
+        )
 
     def are_met_in(self, snapshot: State) -> bool:
         state = state_of(snapshot.library_folder(self.key))
         stored = snapshot.ledger.source(library_graph(self.key))
-        is_named = stored and replace(stored, edited=False) == self.source_after(stored)
+        is_named = stored and replace(stored, edited=False, origins={}) == self.source_after(stored)
         return bool(is_named) and state.get("read with") == _stamp(self.rules_after(state))
 
 
@@ -80,7 +82,9 @@ class LibraryUpdate:
         self._draft, self._graph = writer.draft, library_graph(wishes.key)
         self._stored = self._draft.ledger.source(self._graph)
         home = self._draft.library_folder(wishes.key)
-        self._state = state_of(home)
+        # A graph of its name may have come from a dump, without the records.
+        self._state = state_of(home) or ({"is rdf": True} if self._stored else {})
+        self._is_edited = bool(self._stored and (self._stored.edited or self._stored.origins))
         rules = wishes.rules_after(self._state)
         columns = OwnTable("columns", rules.columns) if rules.columns else None
         # Relative IRIs in RDF must not change with the name of its file.
@@ -158,7 +162,7 @@ class LibraryUpdate:
             return Prepared(Change(), {}, report, self._rejects)
         self._kept.commit(state)
         report.changed, records = True, {self._graph: source}
-        if stored and stored.edited:
+        if self._is_edited:
             report.notes.append("Warning: it had been changed by an update, and that is undone.")
         if adopted:
             names = sorted(map(self._draft.ledger.name_of, adopted))
@@ -182,7 +186,7 @@ class LibraryUpdate:
         kept, staged, means = self._kept, self.intake.versions, self._writer.means
         before = {key: kept.get(key) for key in staged}
         derivation = Derivation(kept, rules, staged, means)
-        is_sound = self._stored and not self._stored.edited and not self._state.get("is rdf")
+        is_sound = self._stored and not self._is_edited and not self._state.get("is rdf")
         is_few = len(staged) <= max(_ALWAYS_SINGLY, _SHARE_READ_SINGLY * len(kept))
         if is_sound and is_few and state["read with"] == self._state.get("read with"):
             gone, come = derivation.difference()

@@ -82,6 +82,11 @@ class KeptRecords:
     def all(self) -> dict[str, Kept]:
         return {row[0]: Kept(*row[1:]) for row in self._index.execute("SELECT * FROM records")}
 
+    def starting(self, start: str) -> set[str]:
+        """The keys that start so."""
+        query = "SELECT key FROM records WHERE key >= ?1 AND key < ?1 || char(1114111)"
+        return {key for (key,) in self._index.execute(query, [start])}
+
     def with_alias(self, alias: str) -> list[str]:
         query = "SELECT key FROM records WHERE alias = ? AND alias != ''"
         return [key for (key,) in self._index.execute(query, [alias])]
