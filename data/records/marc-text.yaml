@@ -44,8 +44,8 @@ months: {"01": Jan., "02": Feb., "03": Mar., "04": Apr., "05": May, "06": June, 
 # What an edition's page leaves out of its record. Each line is a pattern for a tag, with a space and
 # the first indicator after it. Local fields and holdings go whole, as any subfield may be for staff.
 for staff:
-  MARC 21: ["9.. .", "[0-35-8]9. .", "..9 .", "8[4-7][0-57-9] .", "8[467]6 .", "88[1-7] .", "(541|542|561|583) [^1]", "562 .", "584 .", "037 .", "\\D.. ."]
+  MARC 21: ["9.. .", "[0-35-8]9. .", "..9 .", "8[4-7][0-57-9] .", "8[467]6 .", "88[1-7] .", "(361|541|542|561|583) [^1]", "562 .", "584 .", "037 .", "\\D.. ."]
   UNIMARC: ["9.. .", ".9. .", "..9 .", "83. .", "85[02] .", "886 .", "31[678] .", "345 .", "\\D.. ."]
   Dublin Core: []
 # Subfields that go from any other field that starts so.
-subfields for staff: {"": "9", "526": x, "583": x, "856": xkl, "857": x}
+subfields for staff: {"": "9", "046": x, "361": x, "363": x, "526": x, "583": x, "856": xkl, "857": x}

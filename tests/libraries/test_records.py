@@ -348,3 +348,38 @@ def test_changes_never_replace_a_library_that_came_from_a_dump(new_store, catalo
             other.load(write(as_iso(TEN[0]), "changes"), library="north", changes=True)
         other.load(write(as_iso(*TEN), "full"), library="north")
         assert titles(other) == titles(catalogue)
+
+
+def test_a_deleted_authority_record_deletes_no_book(catalogue, north):
+    north(*TEN)
+    north(record("001 b3", leader="00000dz  a2200000n  4500"), changes=True)
+    assert set(titles(catalogue)) == NUMBERS
+
+
+def test_records_marked_as_deleted_count_towards_the_fifth(north):
+    north(*TEN)
+    with pytest.raises(WemiError, match="remove 3 of"):
+        north(*TEN[3:], *(deletion(f"b{n}") for n in range(3)))
+
+
+def test_a_list_deletes_holdings_only_where_it_cannot_mean_a_title(catalogue, north, write):
+    north(book("1", "One"), holdings("5", "1", "A"), holdings("h6", "1", "B"))
+    assert "Those stay" in str(north(deleted=write(b"5\nh6", "gone.csv")))
+    assert shelves(catalogue, "1") == ["A"]
+    north(deleted=write(b"Holdings ID\n5\n1", "gone.csv"))
+    assert (shelves(catalogue, "1"), titles(catalogue)) == ([], {"1": "One"})
+
+
+def test_two_books_with_one_id_in_a_table_stay_two(catalogue, north):
+    assert "kept apart" in str(north(data=b"id,title\n1,Emma\n1,Dune", name="a.csv"))
+    assert column(catalogue.query("works-only-in-library", library="north"), "title") == [
+        "Dune",
+        "Emma",
+    ]
+    assert "fewer rows" in str(north(data=b"id,title\n1,Emma", name="a.csv", changes=True))
+
+
+def test_rows_that_only_barcodes_number_are_copies_of_one_edition(catalogue, north):
+    north(data=b"title,barcode,status\nEmma,B1,\nEmma,B2,\nEmma,B3,", name="a.csv")
+    report = north(data=b"title,barcode,status\nEmma,B2,withdrawn", name="a.csv", changes=True)
+    assert (report.levels["Manifestation"], report.levels["Item"]) == (1, 2)

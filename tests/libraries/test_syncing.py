@@ -57,6 +57,23 @@ def test_files_are_taken_once_and_in_order(catalogue, union, write):
     assert titles(catalogue) == {f"b{n}": f"Tale {n}" for n in range(1, 10)}
 
 
+def test_later_changes_outlast_a_corrected_file_a_new_export_and_a_new_encoding(
+    catalogue, union, write
+):
+    write(as_iso(book("b2", "Old")), "updates/north-20260301.mrc")
+    last = write(as_iso(book("b2", "New")), "updates/north-20260302.mrc")
+    catalogue.sync(union)
+    write(as_iso(book("b2", "Old"), book("x", "More")), "updates/north-20260301.mrc")
+    catalogue.sync(union)
+    assert (titles(catalogue)["b2"], titles(catalogue)["x"]) == ("New", "More")
+    write(as_iso(*TEN[1:]), "exports/north-2026-03.mrc")
+    catalogue.sync(union)
+    last.unlink()
+    write(UNION.replace(b"  holders", b"  encoding: utf-8\n  holders"), "libraries.yaml")
+    assert "are gone" in str(catalogue.sync(union))
+    assert (titles(catalogue)["b2"], "b0" in titles(catalogue)) == ("New", False)
+
+
 def test_a_change_to_the_file_needs_no_new_export(catalogue, union, write):
     catalogue.sync(union)
     write(UNION.replace(b"Central", b"Harbour").replace(b"<Town>", b"City"), "libraries.yaml")
@@ -167,6 +184,7 @@ def test_pages_name_the_library_link_to_it_and_show_only_what_is_public(
     private += [
         "856 42$uhttps://x.example/$xSECRET",
         "880 __$6590-01$aSECRET",
+        "361 0_$aSECRET",
         "650 _0$aBees$9SECRET",
     ]
     public = book("a/1", "Bees", "040 __$aXx<script>", "561 1_$aFrom Ann's shelf", *private)

@@ -138,7 +138,7 @@ def test_the_server_needs_no_store_and_says_when_the_back_end_is_down(demo, tmp_
             assert requests.get(f"{server.url}/healthz").ok
             assert "Hamlet" in requests.get(f"{server.url}/search?q=haml").text
             assert "Hamlet" in requests.get(f"{server.url}/works").text
-            assert server.values("SELECT (COUNT(*) AS ?n) { ?s a openwemi:Item }") == [("41",)]
+            assert server.values("SELECT (COUNT(*) AS ?n) { ?s a openwemi:Item }") == [("46",)]
             assert server.update("INSERT DATA { <a:s> <a:p> 1 }").status_code in (
                 403,
                 405,

@@ -110,6 +110,7 @@ PAGES = [
     *"/ /works /clusters /matches /suspects /sources /vocabulary /validation /queries".split(),
     *"/subjects /search /sparql /nowhere /works?medium=book&not_language=English".split(),
     *("/search?q=hamlet", "/search?q=hamlet+zzzzzz", "/search?q=zzzzzz", "/sparql?query=ASK{}"),
+    *("/libraries", "/resource?iri=wemi://library/north/manifestation/n1"),
     *("/subjects?name=Epic+poetry,+Finnish", "/series?name=Everyman's+library"),
     *(f"/resource?iri={DEMO}{name}" for name in ("hamlet/work", "kalevala/work", "act/work")),
     *(f"/resource?iri={DEMO}hamlet/{name}" for name in ("shakespeare", "first-folio", "q1-copy")),

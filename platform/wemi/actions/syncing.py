@@ -117,14 +117,9 @@ def _fetch(
         has_lost = harvest.identifiers is not None and held - harvest.identifiers
         task.progress, has_news = harvest.progress, bool(harvest.pages or has_lost)
     else:
-        # These say how a file is cut into records, so the files have to be read again.
         cutting = [listed.encoding, listed.wishes.rules["columns"]]
-        before = before if before.get("cutting") == cutting else {}
-        task.files = files = Finder(home, before, fetcher, scratch).find(listed.files)
-        task.progress, has_news = (
-            files.progress | {"cutting": cutting},
-            bool(files.steps or files.notes),
-        )
+        task.files = files = Finder(home, before, fetcher, scratch).find(listed.files, cutting)
+        task.progress, has_news = files.progress, bool(files.steps or files.notes)
     task.is_due = has_news or not listed.wishes.are_met_in(snapshot)
 
 

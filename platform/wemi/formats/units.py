@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 # The start of a key. Holdings without a number of their own go by their title's, and anything else
 # without one by a hash of what it says.
 TITLE, HOLDINGS, HOLDINGS_OF, UNNUMBERED = "t ", "h ", "o ", "u "
+# In an IRI, what tells a book from another with its number follows this.
+CLASH = "+"
 MARC, TABLE = "marc", "table"
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
 from wemi.errors import RefusedError
@@ -19,6 +19,12 @@ _BETWEEN_VALUES = re.compile(r"\\x1[def]|[\s<>$,;|\"]+")
 _TITLE_FIELDS = ("245", "200", "dc:title")
 _TELLING_LETTERS = 12
 _NUMBERS_SHOWN = 5
+_DIGITS_OF_A_MARKED_NUMBER = 12
+_OF_HOLDINGS = re.compile("holding|mfhd", re.I)
+_MAYBE_HOLDINGS = (
+    "has numbers that look like titles', and that only holdings records have. Those stay. A list "
+    "with `holdings` in its name or heading deletes them."
+)
 
 
 def refuse_to_remove(going: int, total: int, things: str, force: bool) -> None:
@@ -37,6 +43,8 @@ class Intake:
         self.notes: list[str] = []
         self.met: set[str] = set()
         self._aliases: dict[str, str] = {}
+        # The keys of the records that came as rows.
+        self._tables: set[str] = set()
 
     def _current(self, key: str) -> Kept | None:
         return self.versions[key][-1][1] if key in self.versions else self._kept.get(key)
@@ -78,6 +86,8 @@ class Intake:
         def take(unit: Unit) -> None:
             nonlocal faults_passed
             faults_passed = len(reader.rejects)
+            if unit.adds_up and unit.key.startswith(units.TITLE):
+                self._tables.add(unit.key)
             is_repeat = unit.packed and unit.key in came and self._current(unit.key)
             if is_repeat and (is_full or (unit.adds_up and came[unit.key] == reader.documents)):
                 repeats[unit.key].append(unit)
@@ -93,16 +103,29 @@ class Intake:
             self._join(key, more)
         if is_full and not any(part.statements.count for part in reader.parts):
             absent = {key: kept for key, kept in before.items() if key not in came}
-            self._remove(absent, len(before), reader.rejects, reader.rejects[faults_passed:])
-        elif self._unnumbered(came):
-            self.notes.append(
-                f"Warning: {counted(self._unnumbered(came), 'record')} without a control number. "
-                "Such a record is added, and only a full export removes it."
+            going = absent.keys() - self._among(absent, reader.rejects)
+            marked = {key for key in before.keys() & self.versions.keys() if not self._current(key)}
+            refuse_to_remove(len(going | marked), len(before), "records", self._force)
+            self._remove(going, reader.rejects[faults_passed:])
+        elif not is_full:
+            self.notes += self._warnings_on(came)
+
+    def _warnings_on(self, changed: Collection[str]) -> Iterator[str]:
+        if unnumbered := sum(key.startswith(units.UNNUMBERED) for key in changed):
+            yield (
+                f"Warning: {counted(unnumbered, 'record')} without a control number. Such a record "
+                "is added, and only a full export removes it."
+            )
+        if shorter := [key[2:62] for key in self._tables & {*changed} if self._has_fewer_rows(key)]:
+            yield (
+                f"Warning: {counted(len(shorter), 'record')} with fewer rows than before (first "
+                f"{min(shorter)}). A record's rows replace all its earlier ones."
             )
 
-    @staticmethod
-    def _unnumbered(keys: Iterable[str]) -> int:
-        return sum(key.startswith(units.UNNUMBERED) for key in keys)
+    def _has_fewer_rows(self, key: str) -> bool:
+        versions = (self._current(key), self._kept.get(key))
+        now, before = (v and Content.unpacked(self._kept.read(v)).records for v in versions)
+        return bool(now and before and len(now) < len(before))
 
     def _join(self, key: str, more: list[Unit]) -> None:
         if first := self._current(key):
@@ -115,11 +138,7 @@ class Intake:
                     whole = other
             self._put(more[0]._replace(packed=whole.packed()))
 
-    def _remove(
-        self, absent: dict[str, Kept], total: int, faults: list[Fault], at_the_end: list[Fault]
-    ) -> None:
-        going = absent.keys() - self._among(absent, faults)
-        refuse_to_remove(len(going), total, "records", self._force)
+    def _remove(self, going: set[str], at_the_end: list[Fault]) -> None:
         if going and not self._force and any(_CUT_SHORT.search(f.cause) for f in at_the_end):
             self.notes.append(
                 f"Warning: the export breaks off, so the {counted(len(going), 'record')} that it "
@@ -158,28 +177,44 @@ class Intake:
             self._delete(key)
 
     def delete(self, name: str, numbers: list[str]) -> None:
-        """A spreadsheet drops leading zeros, so a number that no record has may lack those."""
-        unknown = [number for number in numbers if not self._delete_number(number)]
+        """A list is of titles, unless its name or heading speaks of holdings."""
+        is_of_holdings = bool(_OF_HOLDINGS.search(" ".join([name, *numbers[:1]])))
+        unknown = self._without(units.HOLDINGS if is_of_holdings else units.TITLE, numbers)
         if unknown and unknown[0] == numbers[0] and not any(map(str.isdigit, numbers[0])):
             # It is a heading.
             numbers, unknown = numbers[1:], unknown[1:]
-        if any(map(str.isdecimal, unknown)):
-            starts = (f"{units.TITLE}0", f"{units.HOLDINGS}0")
-            keys = set(self.versions).union(*map(self._kept.starting, starts))
-            wanted, padded = {number.lstrip("0") for number in unknown}, defaultdict(set)
-            for key in keys:
-                if (bare := key[2:].lstrip("0")) in wanted and self._current(key):
-                    padded[bare].add(key[2:])
-            fitting = {n: min(found) for n in unknown if len(found := padded[n.lstrip("0")]) == 1}
-            unknown = [n for n in unknown if not (n in fitting and self._delete_number(fitting[n]))]
+        if not is_of_holdings and any(self._current(units.HOLDINGS + n) for n in unknown):
+            # A title that has gone already must not take another's holdings along.
+            keys = self._kept.starting(units.TITLE) | self.versions.keys()
+            forms = {_form(key[2:]) for key in keys if key.startswith(units.TITLE)}
+            alike = [number for number in unknown if _form(number) in forms]
+            unknown = alike + self._without(units.HOLDINGS, sorted({*unknown} - {*alike}))
+            if any(self._current(units.HOLDINGS + number) for number in alike):
+                self.notes.append(f"Warning: {name} {_MAYBE_HOLDINGS}")
         note = f"{name}: {counted(len(numbers), 'number')}"
         if unknown:
             shown = ", ".join(number[:40] for number in unknown[:_NUMBERS_SHOWN])
             note += f", of which the library lacks {len(unknown):,} (first {shown})"
         self.notes.append(f"{note}.")
 
-    def _delete_number(self, number: str) -> bool:
-        keys = (units.TITLE + number, units.HOLDINGS + number, *self._kept.with_alias(number))
-        if key := next(filter(self._current, keys), None):
-            self._delete(key)
-        return bool(key)
+    def _without(self, kind: str, numbers: list[str]) -> list[str]:
+        """Deletes them, and gives those that it lacks. A spreadsheet drops leading zeros."""
+        padded = defaultdict(list)
+        for key in self._kept.starting(f"{kind}0") | self.versions.keys():
+            if key.startswith(f"{kind}0") and key[2:].isdecimal():
+                padded[key[2:].lstrip("0")].append(key)
+        lacking = []
+        for number in numbers:
+            exact = filter(self._current, (kind + number, *self._kept.with_alias(number)))
+            keys = list(exact) or list(filter(self._current, padded.get(number.lstrip("0"), ())))
+            if len(keys) == 1 or kind + number in keys:
+                self._delete(keys[0])
+            else:
+                lacking.append(number)
+        return lacking
+
+
+def _form(number: str) -> tuple[str, str]:
+    """Its letters, and in a long one the first digits, by which Alma marks its kind."""
+    digits = re.sub(r"\D", "", number)
+    return re.sub(r"\d", "", number), digits[:2] * (len(digits) >= _DIGITS_OF_A_MARKED_NUMBER)

@@ -16,6 +16,10 @@ from wemi.libraries.fetching import Fetcher
 from wemi.libraries.union_file import CHANGES, DELETED, FULL, is_url
 
 _DATE = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_.]?(0[1-9]|1[0-2])(?:[-_.]?([0-3]\d))?")
+_ONLY_NEW_FILES = (
+    "Warning: some files that were taken are gone, so none is read again. The new encoding, and "
+    "any new column of numbers, count from the next file on."
+)
 _CONDITIONS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
 
 
@@ -56,8 +60,21 @@ class Finder:
     ) -> None:
         self._home, self._fetcher, self._scratch = home, fetcher, scratch
         self._full, self._seen = before.get("full", {}), before.get("seen", {})
+        self._cutting, self._present = before.get("cutting"), set[str]()
 
-    def find(self, patterns: Mapping[str, list[str]]) -> NewFiles:
+    def find(self, patterns: Mapping[str, list[str]], cutting: Any) -> NewFiles:
+        """`cutting` says how files are cut into records. If it is new, all are read again."""
+        found = self._find(patterns)
+        if self._cutting not in (None, cutting):
+            if found.progress["seen"].keys() <= self._present:
+                self._full, self._seen = {}, {}
+                found = self._find(patterns)
+            else:
+                found.notes.append(_ONLY_NEW_FILES)
+        found.progress["cutting"] = cutting
+        return found
+
+    def _find(self, patterns: Mapping[str, list[str]]) -> NewFiles:
         full = [self._last(pattern) for pattern in patterns.get(FULL, ())]
         digests = sorted(marks["digest"] for marks in self._full.values())
         is_new = bool(full) and sorted(file.marks["digest"] for file in full) != digests
@@ -74,10 +91,11 @@ class Finder:
             own, export = file.date[: len(day)], day[: len(file.date)]
             if own < export:
                 notes += [f"Passed over {file.name}, which is older than the export."] * is_unseen
-            elif file.path and (is_unseen or (is_new and own > export) or is_behind):
+            elif file.path and (is_unseen or is_behind or (is_new and "" < day < file.date)):
                 steps.append([file])
-                # What comes late must not undo what followed it.
-                is_behind = is_behind or file.id not in self._seen
+                # What comes late, or is corrected, must not undo what followed it.
+                is_behind = is_behind or file.id not in self._seen or bool(is_unseen and file.date)
+        self._present = {file.id for file in later}
         seen = self._seen | {file.id: file.marks for file in later}
         return NewFiles(steps, notes, {"full": {f.id: f.marks for f in full}, "seen": seen})
 

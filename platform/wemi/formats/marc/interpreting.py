@@ -19,9 +19,8 @@ from wemi.formats.marc.layouts import Layouts
 from wemi.formats.marc.linking import Holdings, Title
 from wemi.formats.marc.reading import Reading, read
 from wemi.formats.marc.record import Record, mended, record_fault, tidied
+from wemi.formats.units import CLASH
 
-# In a library's key, what tells a book from another with its number follows this.
-CLASH = "+"
 PASSED_OVER = (Kind.AUTHORITY, Kind.OTHER, Kind.DELETED, Kind.EMPTY)
 # Libraries keep OCLC's code in 003 beside numbers of their own, which they pad with zeros.
 _OCLC_NUMBER = re.compile(r"(?:(?:ocm|ocn|on|ocl7)0*)?([1-9]\d*)")

@@ -19,6 +19,7 @@ from wemi.progress import counted
 
 # Where a title has the number that its system knows it by, if field 001 has a network's.
 _OTHER_NUMBERS = ("035", "907")
+_OF_NO_EDITION = "zwq"
 _NO_TITLE = "is a holdings record that follows no title, and has no field 004 to name one"
 
 
@@ -95,6 +96,8 @@ def _seen_in(name: str, records: list[Parsed]) -> tuple[list[_Seen | Fault], Rem
         except Fault as fault:
             found.append(fault)
             continue
+        if kind is Kind.DELETED and record.leader[6] in _OF_NO_EDITION:
+            kind = Kind.AUTHORITY if record.leader[6] == "z" else Kind.OTHER
         number = printable_number(tags.get("001", "")) or record.alias * (kind is not Kind.DELETED)
         key = units.TITLE + number if number else units.UNNUMBERED + key_by_content(record)
         content = Content(units.MARC, "", [(record.leader, record.fields)])

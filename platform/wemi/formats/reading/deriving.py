@@ -7,7 +7,7 @@ are counted.
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 from urllib.parse import quote
 
@@ -18,11 +18,11 @@ from wemi.formats.entries.stack_writer import StackWriter
 from wemi.formats.files.faults import Fault
 from wemi.formats.files.own_table import OwnTable
 from wemi.formats.marc import linking
-from wemi.formats.marc.interpreting import CLASH, Interpreter, Terms, Titled
+from wemi.formats.marc.interpreting import Interpreter, Terms, Titled
 from wemi.formats.marc.linking import Holdings, Linker
 from wemi.formats.marc.record import Record
 from wemi.formats.tables.kept_rows import KeptRows
-from wemi.formats.units import Content, Rules
+from wemi.formats.units import CLASH, Content, Rules
 
 
 class Derived(NamedTuple):
@@ -50,7 +50,10 @@ class Deriver:
         """Remarks are made under `place`. It raises a Fault for a unit that cannot be read."""
         content, number = Content.unpacked(data), key[len(units.TITLE) :]
         if content.form == units.TABLE:
-            blocks, editions = self.rows.blocks(number * key.startswith(units.TITLE), content)
+            remark = partial(self.interpreter.remarks.add, number=place)
+            blocks, editions = self.rows.blocks(
+                number * key.startswith(units.TITLE), content, remark
+            )
             return Derived(*self._sorted_out(blocks, number), bears=tuple(editions))
         blocks, gives, bears, wants = [], list[Titled | Holdings](), {number}, set[str]()
         for found in self.interpreted(place, number, content):

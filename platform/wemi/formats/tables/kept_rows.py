@@ -1,23 +1,27 @@
 """A table's rows as a library's units, and read again from those."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
 from typing import Any
 
 from wemi.formats import units
+from wemi.formats.entries.entry import folded, key_of
 from wemi.formats.entries.stack_writer import StackWriter
 from wemi.formats.files.faults import Fault
 from wemi.formats.files.own_table import OwnTable
 from wemi.formats.tables.cells import Habits
-from wemi.formats.tables.headings import Headings
+from wemi.formats.tables.headings import TITLES, Headings
 from wemi.formats.tables.rows import RowReader, table_meanings
 from wemi.formats.tables.sheet import Cell, Row, Sheet
 from wemi.formats.units import Content, Rules, Unit
 
+_IDENTIFIER = "record identifier"
+
 
 def unit_of(row: Row, reader: RowReader, sheet: Sheet, header: Row) -> Unit | None:
     """None for a row that gives nothing, unless it has a number and is only left out."""
-    number, entry = reader.number_in(cells := reader.cells(row)), reader.entry(cells)
+    number = reader.first_in(cells := reader.cells(row), _IDENTIFIER, "barcode")
+    entry = reader.entry(cells)
     if not (entry or (number and reader.why_left_out(row))):
         return None
     key = units.TITLE + number if number or not entry else units.UNNUMBERED + entry.key
@@ -49,15 +53,23 @@ class KeptRows:
         sheet = Sheet("", iter(()), hidden_columns=hidden, day_zero=date.fromisoformat(day_zero))
         return RowReader(sheet, header, self._headings, habits, self._writer, self._meanings)
 
-    def blocks(self, number: str, content: Content) -> tuple[list[str], list[str]]:
+    def blocks(
+        self, number: str, content: Content, remark: Callable[[str], None]
+    ) -> tuple[list[str], list[str]]:
         """With the nodes of its editions."""
-        rows, editions = list(self._rows(content)), []
+        rows, editions, titles = list(self._rows(content)), [], []
         self._writer.take()
         for reader, _ in rows:
             reader.start_afresh()
         for reader, row in rows:
             if not reader.why_left_out(row):
-                if not (entry := reader.entry(reader.cells(row), number)):
+                # A barcode names only a copy.
+                own = number * bool(reader.first_in(cells := reader.cells(row), _IDENTIFIER))
+                titles.append(title := folded(reader.first_in(cells, *sorted(TITLES))))
+                clash = f"{units.CLASH}{key_of(title)[:10]}" * (title != titles[0])
+                if own and clash:
+                    remark("Has the control number of another book, and is kept apart")
+                if not (entry := reader.entry(cells, own, clash)):
                     raise Fault("", "has no title", statement=",".join(row.cells))
                 self._writer.write(entry)
                 editions.append(self._writer.node("manifestation", entry.key))

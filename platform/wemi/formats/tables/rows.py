@@ -131,11 +131,11 @@ class RowReader:
                     found.append((column, cell))
         return found
 
-    def number_in(self, cells: list[tuple[_Column, str]]) -> str:
-        """The row's own identifier, or else its barcode."""
+    def first_in(self, cells: list[tuple[_Column, str]], *meanings: str) -> str:
+        """The value of the first of these that the row has."""
         found = (
             text
-            for wanted in ("record identifier", "barcode")
+            for wanted in meanings
             for column, cell in cells
             if column.meaning == wanted and column.reader
             for meaning, text in column.reader.read(cell)
@@ -147,8 +147,11 @@ class RowReader:
         """The next rows are read as though they were the first."""
         self._copies.clear()
 
-    def entry(self, cells: list[tuple[_Column, str]], number: str = "") -> Entry | None:
-        """None for a row without a title. A library's `number` takes the place of its key."""
+    def entry(
+        self, cells: list[tuple[_Column, str]], number: str = "", clash: str = ""
+    ) -> Entry | None:
+        """None for a row without a title. A library's `number` takes the place of its key,
+        with `clash` after it if another book has that number too."""
         values: Values = {}
         names: list[Name] = []
         plain: list[tuple[_Column, str]] = []
@@ -165,10 +168,15 @@ class RowReader:
                     known.append(text)
         if not _complete_titles(values):
             return None
-        return self._assembled(values, names, plain, number)
+        return self._assembled(values, names, plain, number, clash)
 
     def _assembled(
-        self, values: Values, names: list[Name], plain: list[tuple[_Column, str]], number: str
+        self,
+        values: Values,
+        names: list[Name],
+        plain: list[tuple[_Column, str]],
+        number: str,
+        clash: str,
     ) -> Entry:
         is_copy = any(m in values for m in _OF_A_COPY) or any(c.level == ITEM for c, _ in plain)
         own_identifiers = values.pop("record identifier", [])
@@ -176,7 +184,7 @@ class RowReader:
             values, names, plain, [] if is_copy else own_identifiers
         )
         if number:
-            edition = version = quote(number, safe="")
+            edition = version = quote(number, safe="") + clash
             work = work if "work identifier" in values else edition
             if is_copy or not own_identifiers:
                 values["control number"] = [number]
