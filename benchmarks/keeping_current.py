@@ -2,6 +2,7 @@
 
 import lzma
 import random
+import shutil
 import statistics
 import subprocess
 import sys
@@ -76,7 +77,8 @@ def measure(library: Path, nights: int, folder: Path) -> Iterator[Line]:
 def _nights(folder: Path, held: dict[bytes, bytes], nights: int, size: int) -> Iterator[Line]:
     """Each night some records go, and those that went the night before come back."""
     chance, away, seconds = random.Random(1), dict[bytes, bytes](), []
-    before = _reads(folder / "store")
+    with Catalogue(folder / "store") as catalogue:
+        catalogue.backup(folder / "before")
     yield "MB before the nights, with history", {"wemi": _megabytes(folder / "store")}
     for night in range(nights):
         name = f"{date(2099, 1, 2) + timedelta(night)}"
@@ -91,31 +93,30 @@ def _nights(folder: Path, held: dict[bytes, bytes], nights: int, size: int) -> I
     yield "the first nights, s", {"wemi": statistics.median(seconds[1 : _NIGHTS_COMPARED + 1])}
     yield "the last nights, s", {"wemi": statistics.median(seconds[-_NIGHTS_COMPARED:])}
     yield "the slowest night, s", {"wemi": max(seconds)}
-    for what, after in _reads(folder / "store").items():
-        yield f"{what} before the nights, ms", {"wemi": before[what]}
-        yield f"{what} after them, ms", {"wemi": after}
+    with Catalogue(folder / "before") as before, Catalogue(folder / "store") as after:
+        yield from _reads({"before the nights": before, "after them": after})
+    shutil.rmtree(folder / "before")
 
 
-def _reads(store: Path) -> dict[str, float]:
-    with Catalogue(store) as catalogue:
-        rows = random.Random(1).sample(catalogue.query("records-of-library", library="lib"), _READS)
-        finder = catalogue.view().finder
-        reads: dict[str, Callable[[Any], object]] = {
-            "copies-of-work": lambda row: catalogue.query("copies-of-work", work=row["work"]),
-            "an edition's triples": lambda row: catalogue.query(
-                "description", resource=row["edition"]
-            ),
-            "a search": lambda row: finder.search(row["title"].value[:40], Asked(20)),
-        }
-        found = {}
-        for what, read in reads.items():
-            times = []
-            for row in rows:
+def _reads(catalogues: dict[str, Catalogue]) -> Iterator[Line]:
+    """They take turns, on records that all of them have."""
+    first, *others = (c.query("records-of-library", library="lib") for c in catalogues.values())
+    lasting = {row["edition"] for rows in others for row in rows}
+    rows = random.Random(1).sample([row for row in first if row["edition"] in lasting], _READS)
+    reads: dict[str, Callable[[Catalogue, Any], object]] = {
+        "copies-of-work": lambda c, row: c.query("copies-of-work", work=row["work"]),
+        "an edition's triples": lambda c, row: c.query("description", resource=row["edition"]),
+        "a search": lambda c, row: c.view().finder.search(row["title"].value[:40], Asked(20)),
+    }
+    for what, read in reads.items():
+        times: dict[str, list[float]] = {when: [] for when in catalogues}
+        for number, row in enumerate(rows):
+            for when in sorted(catalogues, reverse=number % 2 == 1):
                 started = time.perf_counter()
-                read(row)
-                times.append(1000 * (time.perf_counter() - started))
-            found[what] = statistics.median(times)
-        return found
+                read(catalogues[when], row)
+                times[when].append(1000 * (time.perf_counter() - started))
+        for when, some in times.items():
+            yield f"{what} {when}, ms", {"wemi": statistics.median(some)}
 
 
 def _differing(one: Path, other: Path) -> int:

@@ -77,3 +77,17 @@ def test_after_one_crash_it_starts_again(made, monkeypatch):
     counts, data = made(5)
     assert counts["<a:g>"].properties == {"<a:p>": 10}
     assert not list(data.path.glob("bulk-*"))
+
+
+def test_many_nodes_are_looked_up_as_one_is(tmp_path):
+    values = ['"a\\tb .\\n"@en', '"7"^^<http://www.w3.org/2001/XMLSchema#integer>', "_:far"]
+    values += ["<a:far>", "<<( <a:s> <a:p> <a:o> )>>"]
+    nodes = ["_:b", *(f"<a:{n}>" for n in range(600))]
+    with closing(Database(tmp_path / "data", writable=True)) as data:
+        data.insert((node, "<a:p>", value) for node in nodes for value in values)
+        data.insert([("<a:named>", "<a:p>", "_:named")], "<a:g>")
+        singly = [triple for node in nodes for triple in data.match(node, None, None)]
+        assert sorted(data.about(nodes)) == sorted(singly) and len(singly) == 601 * 5
+        assert data.about(["<a:named>", "<a:1>"], "<a:g>") == [("<a:named>", "<a:p>", "_:named")]
+        there = {*nodes, "_:far", "<a:far>"}
+        assert data.mentioned([*there, "<a:named>", "_:named", "<a:p>"]) == there

@@ -50,8 +50,8 @@ def sync(store: OpenStore, path: Path, force: bool) -> SyncReport:
     report = SyncReport(task.report for task in tasks)
     with _alone(store), store.folder.working_folder() as scratch:
         try:
-            is_matched, others = _fetch_all(store, tasks, home, scratch)
-            if not is_matched or any(task.is_due for task in tasks):
+            is_behind, others = _fetch_all(store, tasks, home, scratch)
+            if is_behind or any(task.is_due for task in tasks):
                 report.notes = _write(store, tasks, force)
         except BaseException as error:
             for task in tasks:
@@ -82,6 +82,10 @@ def _alone(store: OpenStore) -> Iterator[None]:
         yield
 
 
+def _lacks_matching(state: State) -> bool:
+    return bool(state.manifest.asserted) and unseen.read(state) != set()
+
+
 def _harvest_folder(store: OpenStore, task: _Task) -> Path:
     return store.folder.path / "harvests" / task.report.library
 
@@ -89,7 +93,7 @@ def _harvest_folder(store: OpenStore, task: _Task) -> Path:
 def _fetch_all(
     store: OpenStore, tasks: list[_Task], home: Path, scratch: Path
 ) -> tuple[bool, list[str]]:
-    """Gives whether matching is up to date, and the libraries that the file does not list."""
+    """Gives whether matching is behind, and the libraries that the file does not list."""
     snapshot = store.current_snapshot()
     for task in tasks:
         try:
@@ -98,8 +102,7 @@ def _fetch_all(
         except _OF_ONE_LIBRARY as error:
             task.report.error = str(error)
     keys = {library_key(source.graph) for source in snapshot.ledger.sources()}
-    is_matched = unseen.read(snapshot) == set() or not snapshot.manifest.asserted
-    return is_matched, sorted(keys - {"", *(task.report.library for task in tasks)})
+    return _lacks_matching(snapshot), sorted(keys - {"", *(task.report.library for task in tasks)})
 
 
 def _fetch(
@@ -137,8 +140,7 @@ def _write(store: OpenStore, tasks: list[_Task], force: bool) -> tuple[str, ...]
             rejects = store.folder.path / f"rejects-{task.report.library}.txt"
             rejects.unlink(missing_ok=True)
             task.report.rejects_file = write_rejects(prepared.rejects, rejects)
-        is_behind = writer.draft.manifest.asserted and unseen.read(writer.draft) != set()
-        if not (change.graphs or is_behind):
+        if not (change.graphs or _lacks_matching(writer.draft)):
             return ()
         matched = store.finish(writer, change, records, given=change.added, matches=True)
         # What matching has seen is worth keeping, even where it changed no link.

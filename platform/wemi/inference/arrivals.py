@@ -22,8 +22,8 @@ class Arrivals:
     def meet(self, coming: Iterable[Triple], data: Database, is_plain: bool) -> None:
         """Before they are stored. Unless the change `is_plain`, it alters the schema too."""
         ends = {end for s, _, o in coming for end in (s, o)} if is_plain else set()
-        unmet = filter(is_resource, ends - self.nodes - self._lost)
-        self.latest = {node for node in unmet if not data.mentions(node)}
+        unmet = set(filter(is_resource, ends - self.nodes - self._lost))
+        self.latest = unmet - data.mentioned(unmet)
         self.nodes = self.nodes | self.latest if is_plain else set()
 
     def lose(self, going: Iterable[Triple]) -> None:

@@ -1,8 +1,7 @@
 """What matching found, as the triples of its source, and read back from those."""
 
 from collections.abc import Iterable, Iterator
-from functools import partial
-from itertools import chain, islice
+from itertools import islice
 
 from wemi import ntriples
 from wemi.bundled_files import term
@@ -68,13 +67,12 @@ class StoredLinks:
         pairs = (t for node in nodes for t in self._data.match(node, predicate, None, MATCHES))
         return list(filter(None, (self._link(node_of(s, o, p)) for s, p, o in pairs)))
 
-    def triples_from(self, nodes: Iterable[str]) -> Iterator[Triple]:
+    def triples_from(self, nodes: Iterable[str]) -> list[Triple]:
         """Those of the links that start at the nodes, and of all the doubts."""
-        match = partial(self._data.match, graph=MATCHES)
-        links = [triple for node in nodes for triple in match(node, None, None)]
+        links = self._data.about(nodes, MATCHES)
         described = [node_of(s, o, p) for s, p, o in links]
-        described += (node for node, _, _ in match(None, TYPE, _DOUBTFUL))
-        return chain(links, *(match(node, None, None) for node in described))
+        described += (node for node, _, _ in self._data.match(None, TYPE, _DOUBTFUL, MATCHES))
+        return links + self._data.about(described, MATCHES)
 
     def doubts_on(self, nodes: Iterable[str]) -> list[Link]:
         match = self._data.match

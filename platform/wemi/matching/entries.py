@@ -58,7 +58,7 @@ def _of_work(node: str, work: Profile | None, said: _Said, people: list[Person])
     return Entry(node, value, joins, " ".join(marks), tuple(nodes), tallies, is_plain)
 
 
-def profiles_in(packed: Iterable[bytes]) -> Profiled:
+def _profiles_in(packed: Iterable[bytes]) -> Profiled:
     known = Profiled()
     for work, said in map(memo.unpacked, packed):
         known.works += [work] if work else []
@@ -68,4 +68,4 @@ def profiles_in(packed: Iterable[bytes]) -> Profiled:
 
 
 def compared(wide: Wide, neighbourhoods: list[list[bytes]]) -> list[Findings]:
-    return [find(profiles_in(each), wide) for each in neighbourhoods]
+    return [find(_profiles_in(each), wide) for each in neighbourhoods]

@@ -21,7 +21,7 @@ _CLASSES: tuple[type, ...] = (
     *(profiles.Extent, profiles.Pairing, titles.Title, names.Name, music.Numbers),
     *(evidence.Link, pairing.Vote),
 )
-_USUALLY_FOUND = 20_000
+_USUALLY_FOUND, _FEW_TERMS = 20_000, 700
 _BY_NAME = {(each.__module__, each.__name__): each for each in _CLASSES}
 
 
@@ -64,23 +64,34 @@ def _schema() -> tantivy.Schema:
     return builder.build()
 
 
+def _any_of(field: str, terms: list[str]) -> tantivy.Query:
+    """A query for a set takes long to start."""
+    if len(terms) > _FEW_TERMS:
+        return tantivy.Query.term_set_query(_schema(), field, terms)
+    singly = (tantivy.Query.term_query(_schema(), field, term, "basic") for term in terms)
+    return tantivy.Query.boolean_query([(tantivy.Occur.Should, query) for query in singly])
+
+
 class Memo:
     """It answers as it was when it was opened. Without a folder it is empty, and keeps nothing."""
 
     def __init__(self, index: tantivy.Index | None, writer: tantivy.IndexWriter | None) -> None:
         self._searcher, self._writer = index and index.searcher(), writer
         self.is_empty = not (self._searcher and self._searcher.num_docs)
+        self._read: dict[tuple[int, int], Entry] = {}
 
     def _found(self, field: str, terms: Iterable[str]) -> Iterator[Entry]:
         if self._searcher and not self.is_empty and (wanted := list(terms)):
-            query = tantivy.Query.term_set_query(_schema(), field, wanted)
+            query = _any_of(field, wanted)
             hits: Any = self._searcher.search(query, _USUALLY_FOUND + len(wanted))
             if hits.count > len(hits.hits):
                 hits = self._searcher.search(query, hits.count)
             # Entries are compressed in blocks, so in their own order each is unpacked once.
             for place in sorted((at.segment_ord, at.doc) for _, at in hits.hits):
-                stored: Any = self._searcher.doc(tantivy.DocAddress(*place)).get_first("entry")
-                yield Entry(*unpacked(stored))
+                if place not in self._read:
+                    stored: Any = self._searcher.doc(tantivy.DocAddress(*place)).get_first("entry")
+                    self._read[place] = Entry(*unpacked(stored))
+                yield self._read[place]
 
     def entries(self, ids: Iterable[str]) -> dict[str, Entry]:
         return {entry.id: entry for entry in self._found("id", map(hashed, ids))}
@@ -92,15 +103,12 @@ class Memo:
         if not self._searcher or self.is_empty or not self._searcher.doc_freq("keys", key):
             return 0
         # That counts removed entries too.
-        found: Any = self._searcher.search(
-            tantivy.Query.term_query(_schema(), "keys", key, "basic"), 1
-        )
+        found: Any = self._searcher.search(_any_of("keys", [key]), 1)
         return int(found.count)
 
     def remove(self, ids: Collection[str]) -> None:
         if self._writer and ids and not self.is_empty:
-            query = tantivy.Query.term_set_query(_schema(), "id", list(map(hashed, ids)))
-            self._writer.delete_documents_by_query(query)
+            self._writer.delete_documents_by_query(_any_of("id", list(map(hashed, ids))))
 
     def put(self, entries: Collection[Entry]) -> None:
         """Each replaces any with its id."""

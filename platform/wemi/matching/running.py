@@ -10,7 +10,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from wemi.disjoint_sets import DisjointSets
-from wemi.matching import entries, keys, pairing
+from wemi.matching import keys, pairing
 from wemi.matching.entries import PERSON, term
 from wemi.matching.evidence import Link
 from wemi.matching.finding import Findings, Wide
@@ -46,11 +46,11 @@ class Run:
         for entry in given:
             (self._people if entry.id.startswith(PERSON) else self._works)[entry.id] = entry
         self._renewed, self._old = renewed, memo.entries(chain(renewed, self._works))
-        self._size, self._pairing = 0, {}
+        # Of the counts, only those that read as more than 0.
+        self._size, self._pairing, self._counts = 0, {}, dict[str, float]()
         if totals := memo.entries([_TOTALS]):
-            self._size, self._pairing = unpacked(totals[_TOTALS].packed)
+            self._size, self._pairing, self._counts = unpacked(totals[_TOTALS].packed)
         self._size += _profiles(self._works) - _profiles(self._old)
-        self._counts: dict[str, int] = {}
         self._gone = self._old.keys() - self._works.keys()
         shifted = self._recount()
         memo.remove(self._gone)
@@ -79,16 +79,15 @@ class Run:
                 steps.subtract(counted[mark])
         self._gone.update(key for key, step in steps.items() if step < 0 and key.startswith(PERSON))
         changed = [key for key, step in steps.items() if step and not key.startswith(PERSON)]
-        old = self._stored_counts(changed)
-        self._counts = new = {key: old.get(key, 0) + steps[key] for key in changed}
+        stored = self._memo.entries(_COUNT + key for key in changed)
+        old = {id.removeprefix(_COUNT): unpacked(entry.packed) for id, entry in stored.items()}
+        new = {key: old.get(key, 0) + steps[key] for key in changed}
         self._memo.remove([_COUNT + key for key, count in new.items() if not count])
         self._memo.put([Entry(_COUNT + key, packed(count)) for key, count in new.items() if count])
-        moved = () if self._memo.is_empty else changed
-        return [term(k) for k in moved if keys.as_read(k, old.get(k, 0)) != keys.as_read(k, new[k])]
-
-    def _stored_counts(self, wanted: Iterable[str]) -> dict[str, int]:
-        found = self._memo.entries(_COUNT + key for key in wanted)
-        return {id.removeprefix(_COUNT): unpacked(entry.packed) for id, entry in found.items()}
+        read = {key: keys.as_read(key, count) for key, count in new.items()}
+        moved = [key for key in read if read[key] != self._counts.get(key, 0)]
+        self._counts = {key: count for key, count in (self._counts | read).items() if count}
+        return [] if self._memo.is_empty else list(map(term, moved))
 
     def _reach(
         self, known: dict[str, Entry], starts: Iterable[Entry], terms: Iterable[str]
@@ -124,7 +123,8 @@ class Run:
         self._size += sum(_outcome(entry).links for entry in before.values()) - len(whole.works)
         after = {entry.id: entry for entry in _as_entries(found)}
         self._memo.remove(before.keys() - after.keys())
-        self._memo.put([*after.values(), Entry(_TOTALS, packed((self._size, self._pairing)))])
+        totals = Entry(_TOTALS, packed((self._size, self._pairing, self._counts)))
+        self._memo.put([*after.values(), totals])
         others = (each for id, each in self._outcomes(_DOUBTS) if id not in before)
         doubts = chain(*(o.doubts for o in others), *(each.doubtful for each in found.values()))
         ranked = sorted(doubts, key=best_first)
@@ -141,12 +141,7 @@ class Run:
             if (members[1:] or not members[0].is_plain)
             and (id := _OUTCOME + min(entry.id for entry in members)) not in done
         }
-        if not self._memo.is_empty:
-            works = entries.profiles_in(chain.from_iterable(wanted.values())).works
-            lacking = set[str]().union(*map(keys.read_by, works)) - self._counts.keys()
-            self._counts |= self._stored_counts(lacking)
-        counts = {key: read for key, n in self._counts.items() if (read := keys.as_read(key, n))}
-        results = compare(Wide(counts, self._pairing), list(wanted.values()))
+        results = compare(Wide(self._counts, self._pairing), list(wanted.values()))
         return done | dict(zip(wanted, results, strict=True))
 
     def _stored_outcomes(self) -> dict[str, Entry]:

@@ -36,11 +36,7 @@ def find_among(
 def _profiles_of(state: State, works: Collection[str]) -> Profiled:
     records = IndexFinder(state.path / SEARCH).records(_stacks_of(state.data, works))
     descriptions = {node: Description.from_json(node, found[0]) for node, found in records.items()}
-
-    def about(nodes: Collection[str], _: object) -> Iterator[Triple]:
-        return (triple for node in nodes for triple in state.data.match(node, None, None))
-
-    return profiled_from(state, descriptions, about, works)
+    return profiled_from(state, descriptions, lambda nodes, _: state.data.about(nodes), works)
 
 
 def profiled_from(

@@ -17,6 +17,7 @@ from wemi.store import bulk
 
 _TRIPLES_PER_TEXT = 10_000
 _FEW_TRIPLES = 2
+_NODES_A_QUERY = 250
 _MARK = "<urn:wemi:built-in:mark>"
 _POSITIONS = tuple(ox.Variable(name) for name in "spo")
 
@@ -64,6 +65,34 @@ class Database:
             ntriples.node(s), ox.NamedNode(p[1:-1]), None, _graph(None)
         )
         return {ntriples.spell(quad.object) for quad in found}
+
+    def about(self, nodes: Iterable[str], graph: str | None = None) -> list[Triple]:
+        """The triples that have these subjects."""
+        named, blank = _named_and_blank(nodes)
+        singly = [triple for node in blank for triple in self.match(node, None, None, graph)]
+        return singly + self._for_each("about", named, graph)
+
+    def mentioned(self, nodes: Iterable[str]) -> set[str]:
+        """Those that the default graph has as a subject or as an object."""
+        named, blank = _named_and_blank(nodes)
+        found = {
+            n for n in blank if any(self.match(n, None, None)) or any(self.match(None, None, n))
+        }
+        return found.union(node for node, _, _ in self._for_each("mentioned", named, None))
+
+    def _for_each(self, query: str, iris: list[str], graph: str | None) -> list[Triple]:
+        """The engine lets other threads run while it writes an answer, but not in a look-up."""
+
+        def answer(start: int) -> bytes:
+            nodes = " ".join(iris[start : start + _NODES_A_QUERY])
+            text = internal_query(f"store/{query}").replace("$nodes", nodes)
+            found: Any = self.engine.query(text, default_graph=_graph(graph))
+            return bytes(found.serialize(format=ox.RdfFormat.N_TRIPLES))
+
+        starts = range(0, len(iris), _NODES_A_QUERY)
+        with ThreadPoolExecutor(2) as threads:
+            answers = (threads.map if starts[1:] else map)(answer, starts)
+            return [triple for data in answers for triple in ntriples.split(data.decode())]
 
     def has(self, s: str, p: str, value: ox.Literal) -> bool:
         return ox.Quad(ntriples.node(s), ox.NamedNode(p[1:-1]), value) in self.engine
@@ -136,12 +165,6 @@ class Database:
         else:
             self.engine.extend(ntriples.quads(b"".join(text for _, text in pieces)))
 
-    def mentions(self, node: str) -> bool:
-        """Whether the default graph has it as a subject or as an object."""
-        term, find = ntriples.node(node), self.engine.quads_for_pattern
-        ways = ((term, None, None, ox.DefaultGraph()), (None, None, term, ox.DefaultGraph()))
-        return any(next(find(*way), None) is not None for way in ways)
-
     def delete(self, triples: Iterable[Triple], graph: str | None = None) -> list[Triple]:
         """Remove the triples and return those that were there."""
         old = [(t, quad) for t, quad in _paired(triples, graph) if quad in self.engine]
@@ -169,6 +192,12 @@ class Database:
 
 def _graph(graph: str | None) -> ox.NamedNode | ox.BlankNode | ox.DefaultGraph:
     return ntriples.node(graph) if graph else ox.DefaultGraph()
+
+
+def _named_and_blank(nodes: Iterable[str]) -> tuple[list[str], list[str]]:
+    """A query cannot name a blank node."""
+    listed = list(nodes)
+    return [node for node in listed if node[0] != "_"], [node for node in listed if node[0] == "_"]
 
 
 def _paired(triples: Iterable[Triple], graph: str | None) -> Iterator[tuple[Triple, ox.Quad]]:

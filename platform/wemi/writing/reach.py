@@ -81,8 +81,7 @@ class Reach:
         for _, _, following in self._arrivals.pieces if born else ():
             for p in filter(properties.__contains__, following):
                 yield from ((s, p, o) for s, o in following[p] if s in born)
-        for node in nodes:
-            yield from () if node in born else self._draft.data.match(node, None, None)
+        yield from self._draft.data.about(node for node in nodes if node not in born)
 
     def to_match(self) -> set[str] | None:
         """The nodes whose profiles may differ. None if that is too many, or any."""
