@@ -73,6 +73,10 @@ status flags: [withdrawn, withdrawn status, withdrawn on, withdrawn date, date w
   deaccessioned, deleted, lost, lost status, item lost, missing, suppress, suppressed, suppress in opac,
   suppressed from discovery, hidden, shadowed, ausgesondert]
 
+# Not a meaning: in a list of deletions, these head the numbers, as does a record identifier.
+listed numbers: [system number, system no, sys no, bib id, bib number, bib no, bib record number,
+  biblionumber, mms id, holdings id]
+
 # Not a meaning: these columns are left out unless --columns names them. A heading is one of them if
 # it has words from `always`, is in `alone`, or has both a mark and a word for notes, in any order.
 staff only:

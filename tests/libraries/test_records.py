@@ -97,6 +97,8 @@ def test_an_unreadable_record_is_set_aside_and_its_last_version_stays(
         b"12\n",
         b"\xef\xbb\xbfSys. No.,OCLC No.\r\n12,(OCoLC)7\r\n99,\r\n",
         b"title;control number\nA;000012\n",
+        b"OCLC No.,Sys. No.\n7,12\n",
+        b"Deleted in March\n\nCopies,Bib ID\n7,12\n",
         "number\n12.0\n".encode("utf-16"),
     ],
 )

@@ -176,9 +176,9 @@ class Intake:
         for key in absent:
             self._delete(key)
 
-    def delete(self, name: str, numbers: list[str]) -> None:
+    def delete(self, name: str, heading: str, numbers: list[str]) -> None:
         """A list is of titles, unless its name or heading speaks of holdings."""
-        is_of_holdings = bool(_OF_HOLDINGS.search(" ".join([name, *numbers[:1]])))
+        is_of_holdings = bool(_OF_HOLDINGS.search(f"{name} {heading}"))
         unknown = self._without(units.HOLDINGS if is_of_holdings else units.TITLE, numbers)
         if unknown and unknown[0] == numbers[0] and not any(map(str.isdigit, numbers[0])):
             # It is a heading.

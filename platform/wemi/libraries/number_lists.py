@@ -8,14 +8,14 @@ from wemi.formats.files.document import HEAD_BYTES, Document, detect_encoding
 from wemi.formats.files.faults import Fault
 from wemi.formats.files.inputs import Found, Input
 from wemi.formats.tables import table_cells
-from wemi.formats.tables.headings import Headings
+from wemi.formats.tables.headings import heads_control_numbers
 
-_MEANINGS = ("record identifier", "control number")
+_MOST_ABOVE = 20
 _ADVICE = "Give the numbers one a line, or as CSV."
 
 
-def read(inputs: Iterable[Found], encoding: str | None) -> Iterator[tuple[str, list[str]]]:
-    """Each file's name, and its numbers."""
+def read(inputs: Iterable[Found], encoding: str | None) -> Iterator[tuple[str, str, list[str]]]:
+    """Each file's name, what stands above its numbers, and those."""
     for found in inputs:
         if isinstance(found, Fault):
             raise found
@@ -29,12 +29,19 @@ def read(inputs: Iterable[Found], encoding: str | None) -> Iterator[tuple[str, l
                 raise Fault(name, "is no list of numbers", _ADVICE)
             with closing(Document(found.place, None)) as document:
                 document.fill(head, found.stream, marked)
-                yield found.place.label, _numbers(list(table_cells.delimited_rows(document)))
+                yield found.place.label, *_numbers(list(table_cells.delimited_rows(document)))
 
 
-def _numbers(rows: list[table_cells.Row]) -> list[str]:
+def _numbers(rows: list[table_cells.Row]) -> tuple[str, list[str]]:
     """From the column whose heading says so, or else the first, with any heading."""
-    meanings = [Headings(None).choice(cell, False).meaning for cell in rows[0]] if rows else []
-    named = next((place for place, meaning in enumerate(meanings) if meaning in _MEANINGS), None)
-    cells = [cell for row in rows for cell in row[named or 0 :][:1] if cell]
-    return list(dict.fromkeys(cells[named is not None :]))
+    headings = (
+        (line + 1, column)
+        for line, row in enumerate(rows[:_MOST_ABOVE])
+        for column, cell in enumerate(row)
+        if heads_control_numbers(cell)
+    )
+    start, column = next(headings, (0, 0))
+    numbers = [cell for row in rows[start:] for cell in row[column : column + 1] if cell]
+    titles = [row[0] for row in rows[: max(start - 1, 0)] if row]
+    heading = rows[start - 1][column] if start else "".join(numbers[:1])
+    return " ".join([*titles, heading]), list(dict.fromkeys(numbers))

@@ -129,8 +129,8 @@ class LibraryUpdate:
 
     def delete(self, inputs: Iterable[Found]) -> None:
         self._refuse_records_beside_rdf(is_full=False)
-        for name, numbers in number_lists.read(inputs, self._options.encoding):
-            self.intake.delete(name, numbers)
+        for name, heading, numbers in number_lists.read(inputs, self._options.encoding):
+            self.intake.delete(name, heading, numbers)
             self._files += 1
 
     def _refuse_records_beside_rdf(self, is_full: bool) -> None:

@@ -16,7 +16,8 @@ PLAIN, IGNORED = "plain", "ignore"
 HIDDEN, FOR_STAFF = "hidden", "for staff"
 LEFT_OUT = (IGNORED, HIDDEN, FOR_STAFF)
 _STAFF, STATUS, _FLAGS = "staff only", "status", "status flags"
-_NO_MEANINGS = (_STAFF, STATUS, _FLAGS)
+_NUMBERS = "listed numbers"
+_NO_MEANINGS = (_STAFF, STATUS, _FLAGS, _NUMBERS)
 _UNSET = re.compile(r"0+|no?|f|false|none|null|non|nein|n/?a|\W*|not .*", re.I)
 TITLES = ("title", "original title", "uniform title")
 STEERING = ("imprint", "record identifier", "work identifier", STATUS, PLAIN, IGNORED)
@@ -104,6 +105,10 @@ class Headings:
     def unused(self, header: Iterable[str]) -> list[str]:
         present = set(map(_key, header))
         return [heading for heading in self._own_headings if _key(heading) not in present]
+
+
+def heads_control_numbers(heading: str) -> bool:
+    return _key(heading) in _listed(_NUMBERS) | _listed("record identifier")
 
 
 def is_calibre(header: Iterable[str]) -> bool:
