@@ -2,13 +2,12 @@
 
 import lzma
 import random
-import shutil
 import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import closing
+from contextlib import ExitStack, closing
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
@@ -22,6 +21,11 @@ from wemi.search.searching import Asked
 _END_OF_RECORD, _END_OF_FIELD = b"\x1d", b"\x1e"
 _UNION = "lib:\n  full: full/*\n  changes: changes/*\n  deleted: deleted/*\n"
 _DAYS_A_MONTH, _NIGHTS_COMPARED, _READS = 30, 10, 300
+_KINDS_OF_READ: dict[str, Callable[[Catalogue, Any], object]] = {
+    "copies-of-work": lambda c, row: c.query("copies-of-work", work=row["work"]),
+    "an edition's triples": lambda c, row: c.query("description", resource=row["edition"]),
+    "a search": lambda c, row: c.view().finder.search(row["title"].value[:40], Asked(20)),
+}
 
 
 def _sync(folder: Path) -> float:
@@ -71,14 +75,13 @@ def measure(library: Path, nights: int, folder: Path) -> Iterator[Line]:
     (fresh / "full" / "all.mrc").write_bytes(b"".join(held.values()))
     yield "a fresh load of the same records, s", {"wemi": _sync(fresh)}
     yield "its MB", {"wemi": _megabytes(fresh / "store")}
+    yield from _reads({"kept current": kept / "store", "fresh": fresh / "store"})
     yield "lines that differ from it", {"wemi": _differing(kept / "store", fresh / "store")}
 
 
 def _nights(folder: Path, held: dict[bytes, bytes], nights: int, size: int) -> Iterator[Line]:
     """Each night some records go, and those that went the night before come back."""
     chance, away, seconds = random.Random(1), dict[bytes, bytes](), []
-    with Catalogue(folder / "store") as catalogue:
-        catalogue.backup(folder / "before")
     yield "MB before the nights, with history", {"wemi": _megabytes(folder / "store")}
     for night in range(nights):
         name = f"{date(2099, 1, 2) + timedelta(night)}"
@@ -93,30 +96,32 @@ def _nights(folder: Path, held: dict[bytes, bytes], nights: int, size: int) -> I
     yield "the first nights, s", {"wemi": statistics.median(seconds[1 : _NIGHTS_COMPARED + 1])}
     yield "the last nights, s", {"wemi": statistics.median(seconds[-_NIGHTS_COMPARED:])}
     yield "the slowest night, s", {"wemi": max(seconds)}
-    with Catalogue(folder / "before") as before, Catalogue(folder / "store") as after:
-        yield from _reads({"before the nights": before, "after them": after})
-    shutil.rmtree(folder / "before")
 
 
-def _reads(catalogues: dict[str, Catalogue]) -> Iterator[Line]:
-    """They take turns, on records that all of them have."""
-    first, *others = (c.query("records-of-library", library="lib") for c in catalogues.values())
-    lasting = {row["edition"] for rows in others for row in rows}
-    rows = random.Random(1).sample([row for row in first if row["edition"] in lasting], _READS)
-    reads: dict[str, Callable[[Catalogue, Any], object]] = {
-        "copies-of-work": lambda c, row: c.query("copies-of-work", work=row["work"]),
-        "an edition's triples": lambda c, row: c.query("description", resource=row["edition"]),
-        "a search": lambda c, row: c.view().finder.search(row["title"].value[:40], Asked(20)),
-    }
-    for what, read in reads.items():
-        times: dict[str, list[float]] = {when: [] for when in catalogues}
-        for number, row in enumerate(rows):
-            for when in sorted(catalogues, reverse=number % 2 == 1):
-                started = time.perf_counter()
-                read(catalogues[when], row)
-                times[when].append(1000 * (time.perf_counter() - started))
-        for when, some in times.items():
-            yield f"{what} {when}, ms", {"wemi": statistics.median(some)}
+def _reads(stores: dict[str, Path]) -> Iterator[Line]:
+    """They take turns on the same records, once their files are in the system's cache."""
+    with ExitStack() as stack:
+        opened = {name: stack.enter_context(Catalogue(path)) for name, path in stores.items()}
+        rows = {}
+        for name, catalogue in opened.items():
+            listed = catalogue.query("records-of-library", library="lib")
+            rows[name] = random.Random(1).sample(sorted(listed, key=_edition), _READS)
+        for catalogue in opened.values():
+            for path in filter(Path.is_file, catalogue.view().snapshot.path.rglob("*")):
+                path.read_bytes()
+        for what, read in _KINDS_OF_READ.items():
+            times: dict[str, list[float]] = {name: [] for name in stores}
+            for number in range(_READS):
+                for name in sorted(stores, reverse=number % 2 == 1):
+                    started = time.perf_counter()
+                    read(opened[name], rows[name][number])
+                    times[name].append(1000 * (time.perf_counter() - started))
+            for name, some in times.items():
+                yield f"{what}, {name}, ms", {"wemi": statistics.median(some)}
+
+
+def _edition(row: Any) -> str:
+    return str(row["edition"])
 
 
 def _differing(one: Path, other: Path) -> int:
