@@ -4,7 +4,7 @@ RUN apt-get update && apt-get install --yes --no-install-recommends npm
 WORKDIR /source
 COPY . .
 RUN python -m venv /opt/wemi \
- && /opt/wemi/bin/pip install --no-cache-dir --constraint requirements-dev.txt .
+ && /opt/wemi/bin/pip install --no-cache-dir --constraint requirements-dev.txt ".[cluster]"
 
 FROM python:3.12-slim
 COPY --from=build /opt/wemi /opt/wemi

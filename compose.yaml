@@ -19,7 +19,41 @@ services:
     <<: *wemi
     profiles: [jobs]
     command: [load, /import]
+    environment: [WEMI_SCHEDULER]
+    networks: [default, cluster]
     volumes: [store:/data, "${IMPORT_FOLDER:-./import}:/import:ro"]
+    healthcheck: {disable: true}
+
+  # It syncs at its start and then once a day. A library's failure does not stop it.
+  syncer:
+    <<: *wemi
+    profiles: [sync]
+    entrypoint: [sh, -c, "while :; do wemi sync /import/libraries.yaml; sleep $${SYNC_SECONDS:-86400}; done"]
+    init: true
+    environment: [SYNC_SECONDS, WEMI_SCHEDULER, WEMI_CONTACT]
+    volumes: [store:/data, "${IMPORT_FOLDER:-./import}:/import:ro"]
+    networks: [default, cluster]
+    restart: unless-stopped
+    healthcheck: {disable: true}
+
+  # Dask runs the code of anyone who reaches it, so its network is closed.
+  scheduler:
+    <<: *wemi
+    profiles: [cluster]
+    entrypoint: [dask, scheduler, --no-dashboard]
+    volumes: []
+    networks: [cluster]
+    restart: unless-stopped
+    healthcheck: {disable: true}
+
+  worker:
+    <<: *wemi
+    profiles: [cluster]
+    entrypoint: [dask, worker, "tcp://scheduler:8786", --nthreads, "1", --no-dashboard]
+    deploy: {replicas: 2}
+    depends_on: [scheduler]
+    networks: [cluster]
+    restart: unless-stopped
     healthcheck: {disable: true}
 
   # The external store takes updates without a password, so it has no published port.
@@ -47,6 +81,9 @@ services:
       publisher: {condition: service_completed_successfully}
     ports: ["127.0.0.1:8001:8000"]
     restart: unless-stopped
+
+networks:
+  cluster: {internal: true}
 
 volumes:
   store:

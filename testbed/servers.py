@@ -1,4 +1,4 @@
-"""Start wemi, Oxigraph and Virtuoso on loopback, and stop them afterwards."""
+"""Start wemi, Oxigraph, Virtuoso and Dask on loopback, and stop them afterwards."""
 
 import os
 import signal
@@ -11,7 +11,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-WEMI, OXIGRAPH = (str(Path(sys.executable).with_name(name)) for name in ("wemi", "oxigraph"))
+WEMI, OXIGRAPH, DASK = (
+    str(Path(sys.executable).with_name(n)) for n in ("wemi", "oxigraph", "dask")
+)
 _START_SECONDS = 120
 
 
@@ -102,3 +104,21 @@ def virtuoso(
     command = ["virtuoso-t", "+foreground", "+configfile", "virtuoso.ini"]
     with _running(command, port, folder / "virtuoso.log", "Server online", folder) as started:
         yield started, ["isql-vt", f"127.0.0.1:{sql_port}", "dba", "dba"]
+
+
+@contextmanager
+def dask_scheduler(log: Path) -> Iterator[Started]:
+    port, quiet = reserve_port(), ("--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+    command = [DASK, "scheduler", "--host", "127.0.0.1", "--port", port, *quiet]
+    with _running(command, port, log, "Scheduler at") as started:
+        yield started
+
+
+@contextmanager
+def dask_worker(port: int, log: Path, env: Mapping[str, str] | None = None) -> Iterator[Started]:
+    alone = ("--nthreads", 1, "--no-nanny", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+    command = [DASK, "worker", f"tcp://127.0.0.1:{port}", "--host", "127.0.0.1", *alone]
+    with _running(
+        [*command, "--local-directory", log.parent], port, log, "Registered to", env=env
+    ) as started:
+        yield started

@@ -39,6 +39,7 @@ class Catalogue(OpenStore):
         query_memory: int | None = None,
         planner: bool = True,
         jobs: int = 0,
+        scheduler: str | None = None,
     ) -> None:
         if jobs < 0:
             raise InputError("The number of jobs must be above 0, or 0 for one on each core.")
@@ -51,6 +52,7 @@ class Catalogue(OpenStore):
                 contact=contact,
                 no_planner=not planner,
                 jobs=jobs,
+                scheduler=scheduler,
             )
         )
         self.limit(query_timeout, query_memory)
@@ -114,16 +116,21 @@ class Catalogue(OpenStore):
 
     def publish(
         self,
-        url: str,
+        url: str | None = None,
         *,
         update_url: str | None = None,
         batch: int = 1000,
         copy_to: str | None = None,
+        files: str | Path | None = None,
     ) -> int:
-        """Send the catalogue to another SPARQL store. Returns how many triples were sent."""
+        """Send the catalogue to another SPARQL store, or to files. Returns how many triples."""
         from wemi.actions import publishing
         from wemi.sparql.backend.external_store import Backend
 
+        if files is not None and not (url or update_url or copy_to):
+            return publishing.to_files(self.view().snapshot, Path(files), self.progress)
+        if url is None or files is not None:
+            raise InputError("Give either the URL of a store, with its options, or --files.")
         backend = Backend(url, self.settings, update_url)
         return publishing.publish(self.view().snapshot, backend, batch, copy_to, self.progress)
 

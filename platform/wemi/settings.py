@@ -17,6 +17,12 @@ class Settings:
     jobs: int = _setting(
         0, "N", "How many processes share a large write. By default, one for each core.", minimum=0
     )
+    scheduler: str | None = _setting(
+        None,
+        "ADDRESS",
+        "Share a large write out on this Dask cluster.",
+    )
+    no_upgrade: bool = _setting(False, "", "Read an earlier release's store as it is.")
     queries: str | None = _setting(None, "DIR", "A folder of your own named queries.")
     no_planner: bool = _setting(False, "", "Give queries to the engine as they are written.")
     allow_service: tuple[str, ...] = _setting(
@@ -53,7 +59,7 @@ class Settings:
     )
     path_prefix: str = _setting("", "PATH", "The path that the site is served under.")
     report_limit: int = _setting(
-        2_000_000, "TRIPLES", "The largest store that the server validates by itself.", minimum=0
+        50_000_000, "TRIPLES", "The largest store that the server validates by itself.", minimum=0
     )
     base_iri: str | None = _setting(
         None, "IRI", "Where the catalogue's own IRIs start. They then lead to their descriptions."

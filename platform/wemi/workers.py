@@ -50,19 +50,28 @@ class Workers:
         self, work: Callable[[_Partition], _Result], partitions: Iterable[_Partition]
     ) -> Iterator[_Result]:
         """The results in order. A few partitions are done in this process."""
-        most = len(partitions) if isinstance(partitions, Sequence) else _WAITING_A_JOB * self.jobs
         remaining = iter(partitions)
         first = list(islice(remaining, _FEWEST_SHARED))
-        if self.jobs == 1 or len(first) < _FEWEST_SHARED:
-            yield from (_done(work, each) for each in chain(first, remaining))
+        if len(first) < _FEWEST_SHARED or not (places := self._places()):
+            yield from (done(work, each) for each in chain(first, remaining))
             return
+        most = len(partitions) if isinstance(partitions, Sequence) else _WAITING_A_JOB * places
         running: deque[Future[_Result]] = deque()
         for partition in chain(first, remaining):
-            running.append(self._executor.submit(self._hand_over, work, partition))
+            running.append(self._submit(work, partition))
             if len(running) > most:
                 yield running.popleft().result()
         while running:
             yield running.popleft().result()
+
+    def _places(self) -> int:
+        """How many partitions can be worked on elsewhere at once."""
+        return self.jobs if self.jobs > 1 else 0
+
+    def _submit(
+        self, work: Callable[[_Partition], _Result], partition: _Partition
+    ) -> Future[_Result]:
+        return self._executor.submit(self._hand_over, work, partition)
 
     def _hand_over(self, work: Callable[[_Partition], _Result], partition: _Partition) -> _Result:
         if not hasattr(self._own, "process"):
@@ -129,7 +138,7 @@ class _Process:
             self.kill()
 
 
-def _done(work: Callable[[_Partition], _Result], partition: _Partition) -> _Result:
+def done(work: Callable[[_Partition], _Result], partition: _Partition) -> _Result:
     collect_if_grown()
     return work(partition)
 
@@ -145,7 +154,7 @@ def _serve(parent: socket.socket) -> None:
     while True:
         work, partition = channel.receive(parent)
         try:
-            channel.send(parent, _done(work, partition), None)
+            channel.send(parent, done(work, partition), None)
         except Exception as error:
             error.add_note(traceback.format_exc())
             channel.send(parent, None, error)

@@ -1,15 +1,18 @@
 """Stores and publications that a released commit really wrote."""
 
+import fcntl
 import os
 import shutil
 import subprocess
 import sys
 
 import pytest
+import requests
 
+from support import servers
 from support.matching import entry, stored_clusters, work
 from support.needs import ROOT, missing, program
-from support.pages import visit
+from support.pages import BROWSER, visit
 from support.rdf import EX, PREFIXES, column, declared, exported, table, text_rows
 from support.records import as_iso
 from wemi import Catalogue, WemiError
@@ -111,6 +114,32 @@ def test_a_store_that_cannot_be_written_is_described_on_the_spot(old_store, clie
         "/": "Poem",
     }.items():
         assert text in client.get(path).text, path
+
+
+def test_a_server_answers_from_the_old_snapshot_until_it_has_upgraded(old_store):
+    def snapshot():
+        assert (
+            "Märchen" in requests.get(f"{server.url}/resource?iri={EX}work", headers=BROWSER).text
+        )
+        assert server.values("SELECT ?i { ?i a openwemi:Item }") == [(f"{EX}copy",)]
+        return requests.get(f"{server.url}/healthz").json()["snapshot"]
+
+    old = (old_store / "CURRENT").read_text().strip()
+    # The upgrade lasts for as long as the writers' lock is held here.
+    with (old_store / "lock").open() as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        with servers.wemi(old_store) as server:
+            servers.wait_until(lambda: "Upgrading" in server.log.read_text())
+            assert snapshot() == old
+            fcntl.flock(lock, fcntl.LOCK_UN)
+            servers.wait_until(lambda: snapshot() != old)
+            assert requests.get(f"{server.url}/queries/summary-of-work?work={EX}work").ok
+
+
+def test_a_store_is_read_as_it_is_where_that_is_asked(release, old_store, run):
+    done = run("query", "ASK { ?i a w:Item }", "--no-upgrade", "--store", old_store)
+    assert done.stdout.strip() == "true"
+    assert b"copy" in release(old_store, "export")
 
 
 def test_a_publication_is_described_on_the_spot(release, old_store, other_store, tmp_path):

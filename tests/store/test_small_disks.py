@@ -55,6 +55,13 @@ def test_a_full_disk_gives_a_clear_error_and_loses_nothing(on_a_disk, file, kilo
     assert (before, again[0], after) == ((0, "2"), 0, (0, "3"))
 
 
+def test_a_build_that_cannot_fit_is_refused_before_it_starts(on_a_disk, write):
+    write("".join(f":a :p {n} ." for n in range(100_000)), "huge.ttl")
+    (status, error), after = on_a_disk("wemi load huge.ttl", COUNT)
+    assert (status, "too little room" in error, "Inferring" in error) == (2, True, False), error
+    assert after == (0, "2")
+
+
 def test_a_store_on_a_read_only_disk_is_read_and_refuses_writes(on_a_disk):
     search = "from wemi import Catalogue as C; print(len(C('disk/store').view().finder.called('tale', 5)))"
     mounted, counted, found, validated, backed_up, *writes = on_a_disk(

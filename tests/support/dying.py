@@ -1,6 +1,7 @@
 """Work that ends its own process."""
 
 import os
+import signal
 
 from wemi.store import new_database
 
@@ -12,3 +13,17 @@ def fill_and_die(cause, times, *arguments):
         (folder.parent / f"death-{deaths}").touch()
         (folder / "bulk-1.sst").touch()
         os.kill(os.getpid(), cause)
+
+
+def once_after(mark, work, partition):
+    """Its files are written, and its result is lost."""
+    result = work(partition)
+    if not mark.exists():
+        mark.touch()
+        os.kill(os.getpid(), signal.SIGKILL)
+    return result
+
+
+def with_another(pid, cause):
+    os.kill(pid, cause)
+    os.kill(os.getpid(), cause)

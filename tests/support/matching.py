@@ -1,5 +1,6 @@
 """Records for matching, written briefly."""
 
+import random
 from collections import defaultdict
 
 from support.records import record
@@ -31,3 +32,16 @@ def clusters(pairs):
 def stored_clusters(catalogue):
     rows = catalogue.query("SELECT * { ?a w:commonWork ?b }")
     return clusters((row["a"].value, row["b"].value) for row in rows)
+
+
+_WORDS = "red green hills river night stone garden winter harbour lantern".split()
+
+
+def varied_records(count, seed=1):
+    """Works of several records, some numbers that two books have, and parts that name a host."""
+    chance = random.Random(seed)
+    for n in range(count):
+        book = chance.randrange(count // 3)
+        title = " ".join(random.Random(book).sample(_WORDS, 4))
+        more = [f"852 __$aLib$hF {n}"] if n % 5 else [f"773 0_$w(L){n + 9}"]
+        yield entry(n if n % 17 else 3, f"{_WORDS[book % 10].title()}, Al", title, *more)

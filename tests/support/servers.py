@@ -88,7 +88,8 @@ def oxigraph(folder, port=None):
 @contextmanager
 def virtuoso(folder, max_rows=100_000):
     program("virtuoso-t")
-    with servers.virtuoso(folder, f"ResultSetMaxRows = {max_rows}") as (started, sql_client):
+    limits = f"ResultSetMaxRows = {max_rows}", f"DirsAllowed = {folder.parent}"
+    with servers.virtuoso(folder, *limits) as (started, sql_client):
 
         def sql(statements):
             command = [*sql_client, f"exec={statements}"]

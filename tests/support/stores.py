@@ -10,6 +10,7 @@ from wemi.search.facets import FACETS
 from wemi.search.searching import Asked
 from wemi.store import new_database
 from wemi.store.snapshot import SEARCH
+from wemi.workers import Workers
 from wemi.writing import conclude_stage, describe_stage, stages
 from wemi.writing.writer import Writer
 
@@ -49,7 +50,7 @@ def described_afresh(catalogue):
     with catalogue.folder.write("rebuild", print) as draft:
         shutil.rmtree(draft.path / SEARCH)
         draft.manifest.built_with = "an earlier release"
-        stages.install_built_ins(Writer(draft, 1, lambda _: None))
+        stages.install_built_ins(Writer(draft, lambda: Workers(1), lambda _: None))
     return contents(catalogue)
 
 
@@ -57,3 +58,14 @@ def outdated_conclusions(catalogue):
     """A change to what the rules know has them all drawn again."""
     knowledge = ("<a:s>", "<urn:wemi:term:statesLink>", "<a:o>")
     return rules.outdated(catalogue.view().snapshot, [knowledge]).graphs
+
+
+def whole(catalogue):
+    snapshot = catalogue.view().snapshot
+    manifest = snapshot.manifest
+    return (
+        set(map(str, snapshot.data.engine)),
+        (manifest.asserted, manifest.properties, manifest.classes),
+        [(graph.iri, graph.name, graph.triples) for graph in catalogue.graphs()],
+        contents(catalogue),
+    )

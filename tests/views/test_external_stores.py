@@ -1,12 +1,15 @@
+import gzip
 from dataclasses import replace
 
 import pytest
 import requests
 
 from support import servers
+from support.pages import visit
 from support.rdf import EX, column
 from testbed.servers import reserve_port
 from wemi import Catalogue, WemiError
+from wemi.actions import publishing
 from wemi.levels import NAMESPACE
 from wemi.settings import Settings
 from wemi.sparql.backend import external_store
@@ -34,14 +37,57 @@ def comparable(answer):
     )
 
 
-def test_every_shipped_query_has_the_same_answer(demo, served):
-    with Catalogue.configured(Settings(str(demo.folder.path), **served(demo))) as other:
+def assert_same_answers(demo, **settings):
+    with Catalogue.configured(Settings(str(demo.folder.path), **settings)) as other:
         for query in demo.library:
             if "endpoint" not in query.parameters:
                 ours, theirs = (
                     c.query(query.name, **query.table("examples")) for c in (demo, other)
                 )
                 assert comparable(theirs) == comparable(ours), query.name
+
+
+def test_every_shipped_query_has_the_same_answer(demo, served):
+    assert_same_answers(demo, **served(demo))
+
+
+def test_files_that_virtuoso_loads_give_the_same_answers_and_pages(
+    demo, catalogue, load, client_for, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(publishing, "_TRIPLES_A_PART", 10_000)
+    written = demo.publish(files=(folder := tmp_path / "files"))
+    parts = sorted(folder.iterdir())
+    assert len(parts) > 3 and parts[-1].name == "switch.nq.gz"
+    assert sum(gzip.decompress(part.read_bytes()).count(b"\n") for part in parts[:-1]) == written
+    with servers.virtuoso(tmp_path / "virtuoso") as other:
+        url = other.endpoint.replace("//", "//dba:dba@") + "-auth"
+        load(":earlier w:instantiates :work .")
+        catalogue.publish(url)
+        other.sql(f"ld_dir('{folder}', '*.nq.gz', 'urn:unused'); rdf_loader_run();")
+        assert_same_answers(demo, backend=url)
+        clients = client_for(demo.folder.path), client_for(demo.folder.path, backend=url)
+        work = next(
+            link for link in visit(clients[0], "/search?q=hamlet").links if "/work/" in link
+        )
+        for path in ("/search?q=hamlet", "/works", "/libraries", work):
+            ours, theirs = (visit(client, path).text for client in clients)
+            assert theirs == ours, path
+        earlier = {"query": f"SELECT ?g {{ GRAPH ?g {{ <{EX}earlier> ?p ?o }} }}", "format": "csv"}
+        assert "urn:wemi:published" in requests.get(other.endpoint, earlier).text
+        assert demo.publish(url) == 0
+        assert requests.get(other.endpoint, earlier).text.split() == ['"g"']
+
+
+def test_files_go_only_where_nothing_is_overwritten(run, tmp_path):
+    assert "Load the files" in run("publish", "--files", "out").stdout
+    for arguments, cause in {
+        ("--files", "out"): "has files already",
+        ("--files", "out/switch.nq.gz/more"): "cannot be written",
+        ("--files", "more", "--copy-to", "default"): "either",
+        (): "either",
+    }.items():
+        done = run("publish", *arguments)
+        assert (done.exit_code, cause in done.stderr) == (2, True), done.stderr
 
 
 @pytest.mark.parametrize("kind", ["oxigraph", "virtuoso"])

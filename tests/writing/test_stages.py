@@ -1,5 +1,4 @@
 import os
-import random
 import signal
 import subprocess
 import sys
@@ -8,50 +7,27 @@ from pathlib import Path
 import pytest
 
 from support import servers
-from support.matching import entry, stored_clusters, work
+from support.matching import entry, stored_clusters, varied_records, work
 from support.needs import ROOT
 from support.rdf import column, exported
 from support.records import as_iso
-from support.stores import contents, in_small_partitions
+from support.stores import in_small_partitions, whole
 from wemi import Catalogue, WemiError
 from wemi.bundled_files import DATA
 from wemi.inference import maintenance
 from wemi.workers import Workers
 
-WORDS = "red green hills river night stone garden winter harbour lantern".split()
-
-
-def records(count, seed=1):
-    """Works of several records, some numbers that two books have, and parts that name a host."""
-    chance = random.Random(seed)
-    for n in range(count):
-        book = chance.randrange(count // 3)
-        title = " ".join(random.Random(book).sample(WORDS, 4))
-        more = [f"852 __$aLib$hF {n}"] if n % 5 else [f"773 0_$w(L){n + 9}"]
-        yield entry(n if n % 17 else 3, f"{WORDS[book % 10].title()}, Al", title, *more)
-
 
 @pytest.fixture
 def files(write):
     blank = "[] a w:Work ; dct:title 'red twins' ." * 50
-    return [write(as_iso(*records(90)), "a.mrc"), write(blank, "b.ttl"), DATA / "examples"]
+    return [write(as_iso(*varied_records(90)), "a.mrc"), write(blank, "b.ttl"), DATA / "examples"]
 
 
 @pytest.fixture
 def as_if_large(monkeypatch):
     monkeypatch.setattr(maintenance, "SMALL_CHANGE", 10)
     in_small_partitions(monkeypatch.setattr)
-
-
-def whole(catalogue):
-    snapshot = catalogue.view().snapshot
-    manifest = snapshot.manifest
-    return (
-        set(map(str, snapshot.data.engine)),
-        (manifest.asserted, manifest.properties, manifest.classes),
-        [(graph.iri, graph.name, graph.triples) for graph in catalogue.graphs()],
-        contents(catalogue),
-    )
 
 
 @pytest.mark.usefixtures("as_if_large")
@@ -76,7 +52,7 @@ def test_the_result_is_the_same_for_any_number_of_jobs(new_store, files, monkeyp
 
 @pytest.mark.quick
 def test_partitions_give_what_a_write_in_place_does(new_store, write, monkeypatch):
-    path = write(as_iso(*records(60)), "a.mrc")
+    path = write(as_iso(*varied_records(60)), "a.mrc")
     with Catalogue(new_store()) as small, Catalogue(new_store(), jobs=1) as large:
         small.load(path, match=True)
         monkeypatch.setattr(maintenance, "SMALL_CHANGE", 10)
@@ -89,7 +65,7 @@ def test_partitions_give_what_a_write_in_place_does(new_store, write, monkeypatc
 @pytest.mark.parametrize("small_change", [10_000, 10], ids=["in place", "from files"])
 def test_a_load_that_matches_is_one_snapshot(catalogue, write, monkeypatch, small_change):
     monkeypatch.setattr(maintenance, "SMALL_CHANGE", small_change)
-    path, before = write(as_iso(*records(30)), "a.mrc"), exported(catalogue)
+    path, before = write(as_iso(*varied_records(30)), "a.mrc"), exported(catalogue)
     assert "Stored as the source" in str(catalogue.load(path, match=True))
     again = catalogue.load(path, match=True)
     assert (again.changed, "stored already" in str(again)) == (False, True)
@@ -151,7 +127,7 @@ MOMENTS = ["Reading", "Inferring", "Matching: comparing", "Describing", "Writing
 
 def test_a_kill_at_any_stage_loses_nothing_and_leaves_nothing(store, catalogue, load, write):
     load(":a a w:Work ; dct:title 'red' .")
-    before, path = whole(catalogue), write(as_iso(*records(90)), "a.mrc")
+    before, path = whole(catalogue), write(as_iso(*varied_records(90)), "a.mrc")
     paths = os.pathsep.join(map(str, (ROOT / "platform", ROOT, ROOT / "tests")))
 
     def killed_at(moment, cause):

@@ -12,6 +12,7 @@ from wemi.formats.output import Sink, write_texts
 from wemi.formats.reading.reader import Reader, ReadOptions
 from wemi.progress import Progress
 from wemi.reports.load_report import left_out, reading_notes
+from wemi.workers import Workers
 
 
 def convert(
@@ -26,7 +27,7 @@ def convert(
     """Returns what a load would say of the reading."""
     format = rdf_format(format or "turtle")
     with closing(Reader(options, None, progress)) as reader:
-        reader.read_paths(paths, jobs)
+        reader.read_paths(paths, Workers(jobs))
         rejects_file = write_rejects(reader.rejects, rejects)
         texts = (
             ntriples.in_graph(text, part.graph if part.shared and format in QUAD_FORMATS else None)

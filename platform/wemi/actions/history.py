@@ -55,4 +55,4 @@ def restore(store: OpenStore, backup: str | Path) -> None:
 def _adopt(store: OpenStore, snapshot: Snapshot, action: str, copy: bool = False) -> None:
     with store.folder.write(action, store.progress, start=snapshot, copy=copy) as draft:
         draft.changed = True
-        stages.install_built_ins(Writer(draft, store.settings.jobs, store.progress))
+        stages.install_built_ins(Writer(draft, store.workers, store.progress))

@@ -52,7 +52,7 @@ def load(
     started = time.monotonic()
     with closing(Reader(options, store.folder.scratch(), store.progress)) as reader:
         with stored_books.shown_to(reader, store.folder), without_collecting():
-            reader.read_paths(paths, store.settings.jobs)
+            reader.read_paths(paths, store.workers())
         rejects_file = write_rejects(reader.rejects, rejects)
         what = reader.parts[0].name if reader.documents == 1 else counted(reader.documents, "file")
         with store.drafting(f"load {what}") as writer:
@@ -107,7 +107,7 @@ def loaded_aside(
         closing(OpenStore(Settings(folder), progress)) as store,
     ):
         with closing(Reader(options, Path(folder), progress)) as reader:
-            reader.read_paths(paths, store.settings.jobs)
+            reader.read_paths(paths, store.workers())
             with store.drafting("load") as writer:
                 change, records = plan_load(reader, writer.draft.ledger)
                 refuse_built_in(change.graphs)

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from wemi.errors import RefusedError, StoreError
+from wemi.errors import InputError, RefusedError, StoreError
 from wemi.progress import Progress, silent
 from wemi.settings import Settings
 from wemi.sparql.endpoints.federation import Federation
@@ -15,6 +16,7 @@ from wemi.store.folder import StoreFolder
 from wemi.store.incoming_triples import Statements
 from wemi.store.snapshot import Snapshot, State
 from wemi.views.view import View
+from wemi.workers import Workers
 from wemi.writing import built_in, stages
 from wemi.writing.writer import Records, Writer, refuse_built_in
 
@@ -26,6 +28,8 @@ if TYPE_CHECKING:
 
 class OpenStore:
     def __init__(self, settings: Settings, progress: Progress = silent) -> None:
+        if settings.scheduler and not find_spec("distributed"):
+            raise InputError("--scheduler needs Dask: pip install 'openwemi-platform[cluster]'")
         self.settings, self.progress = settings, progress
         self.folder = StoreFolder(Path(settings.store), settings.keep_snapshots)
         self.library = Library(settings.queries)
@@ -61,13 +65,11 @@ class OpenStore:
                 self._backend, self.folder, self.library, self.federation
             )
         else:
-            snapshot = self.current_snapshot()
-            if view is None and snapshot.manifest.built_with != built_in.digest():
+            if view is None and not self.settings.no_upgrade and self.is_outdated():
                 # A store on a read-only disk is served as it is.
                 with suppress(StoreError):
                     self.prepare()
-                snapshot = self.current_snapshot()
-            view = self._view = self._view_of(snapshot)
+            view = self._view = self._view_of(self.current_snapshot())
         return view
 
     def _view_of(self, state: State) -> View:
@@ -78,12 +80,21 @@ class OpenStore:
             return snapshot
         raise StoreError(f"There is no store at {self.folder.path}. `wemi load` makes one.")
 
+    def is_outdated(self) -> bool:
+        return self.current_snapshot().manifest.built_with != built_in.digest()
+
+    def workers(self) -> Workers:
+        if self.settings.scheduler:
+            from wemi.cluster import ClusterWorkers
+
+            return ClusterWorkers(self.settings.jobs, self.settings.scheduler)
+        return Workers(self.settings.jobs)
+
     def prepare(self) -> None:
         """Make the store if there is none, and bring it up to the installed vocabulary."""
-        snapshot = self.folder.current()
-        if snapshot is None or snapshot.manifest.built_with != built_in.digest():
-            with self.folder.write("upgrade" if snapshot else "create", self.progress) as draft:
-                stages.install_built_ins(Writer(draft, self.settings.jobs, self.progress))
+        if (is_new := self.folder.current_id() is None) or self.is_outdated():
+            with self.folder.write("create" if is_new else "upgrade", self.progress) as draft:
+                stages.install_built_ins(Writer(draft, self.workers, self.progress))
 
     def refuse_a_backend(self) -> None:
         if self._backend:
@@ -97,7 +108,7 @@ class OpenStore:
         self.refuse_a_backend()
         self.prepare()
         with self.folder.write(action, self.progress) as draft:
-            yield Writer(draft, self.settings.jobs, self.progress)
+            yield Writer(draft, self.workers, self.progress)
 
     @contextmanager
     def writing(self, action: str) -> Iterator[Writer]:

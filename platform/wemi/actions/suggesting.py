@@ -20,7 +20,6 @@ from wemi.store.ledger import MATCHES
 from wemi.store.snapshot import State
 from wemi.views.cards import Cards
 from wemi.views.view import View
-from wemi.workers import Workers
 from wemi.writing import match_stage
 from wemi.writing.conclude_stage import Means, of_stored
 
@@ -95,7 +94,7 @@ def match(store: OpenStore, apply: bool, decided: str | Path | None = None) -> M
 def _found_in(snapshot: State, store: OpenStore) -> Findings:
     with (
         store.folder.working_folder() as folder,
-        closing(Workers(store.settings.jobs)) as workers,
+        closing(store.workers()) as workers,
         without_collecting(),
     ):
         means = Means(folder, workers, store.progress)

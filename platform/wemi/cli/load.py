@@ -12,7 +12,7 @@ from wemi.cli.options import (
     settings,
 )
 
-_SETTINGS = ("store", "keep_snapshots", "jobs", "validate", "profile", "shapes")
+_SETTINGS = ("store", "keep_snapshots", "jobs", "scheduler", "validate", "profile", "shapes")
 
 
 @click.command()

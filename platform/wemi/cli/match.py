@@ -26,7 +26,7 @@ _COLUMNS = ("resource", "other", "score", "evidence", "sure", "title", "other_ti
     type=click.Choice(["table", "csv", "json", "turtle"], case_sensitive=False),
     help="How to print the suggestions.  [default: table; none with --apply]",
 )
-@settings("keep_snapshots", "jobs")
+@settings("keep_snapshots", "jobs", "scheduler")
 def match(apply: bool, decisions: str | None, format: str | None, **values: Any) -> None:
     """Find the same work across and within sources, and say why.
 

@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 @option("--limit", type=click.IntRange(0), metavar="N", help="Give at most this many rows.")
 @option("--offset", type=click.IntRange(0), default=0, metavar="N", help="Skip this many rows.")
 @option("--explain", is_flag=True, help="First show what the engine gets, on standard error.")
-@settings("queries", "no_planner", "backend", "backend_auth", *FEDERATION_SETTINGS)
+@settings("queries", "no_planner", "no_upgrade", "backend", "backend_auth", *FEDERATION_SETTINGS)
 @limits
 def query(
     what: str | None,

@@ -47,7 +47,7 @@ def serve(paths: tuple[str, ...], demo: bool, match: bool, **values: Any) -> Non
         if paths or demo or match:
             raise click.UsageError("--backend serves what `wemi publish` sent. It loads nothing.")
         with open_catalogue(chosen):
-            launch.become_server(replace(chosen, report_limit=0))
+            launch.become_server(replace(chosen, report_limit=0, no_upgrade=True))
     with open_catalogue(chosen) as catalogue:
         if chosen.profile or chosen.shapes:
             catalogue.shapes()
@@ -64,7 +64,7 @@ def serve(paths: tuple[str, ...], demo: bool, match: bool, **values: Any) -> Non
         if catalogue.folder.current_id() is None:
             catalogue.prepare()
         matched = catalogue.match(apply=True) if (match or demo) and not paths else None
-        catalogue.view()
+        chosen = replace(chosen, no_upgrade=chosen.no_upgrade or not catalogue.is_outdated())
     for outcome in (report, synced, matched):
         if outcome is not None:
             click.echo(outcome, err=True)

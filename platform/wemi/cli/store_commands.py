@@ -120,7 +120,8 @@ def restore(source: str, **values: Any) -> None:
 
 
 @click.command()
-@click.argument("url")
+@click.argument("url", required=False)
+@option("--files", metavar="DIR", help="Write N-Quads there instead, for a bulk loader.")
 @option("--update-url", metavar="URL", help="Where that store takes updates, if not at URL.")
 @option(
     "--batch",
@@ -132,16 +133,18 @@ def restore(source: str, **values: Any) -> None:
 )
 @option("--copy-to", metavar="IRI", help="At the end, replace this graph with it, or `default`.")
 @settings("backend_auth", "contact", "query_timeout")
-def publish(
-    url: str, update_url: str | None, batch: int, copy_to: str | None, **values: Any
-) -> None:
+def publish(url: str | None, files: str | None, **values: Any) -> None:
     """Send the catalogue, with its inferences, to another SPARQL store.
 
     If it is interrupted, run it again and it goes on.
     """
+    how = {name: values.pop(name) for name in ("update_url", "batch", "copy_to")}
     with open_catalogue(resolve(values)) as catalogue:
-        sent = catalogue.publish(url, update_url=update_url, batch=batch, copy_to=copy_to)
-    click.echo(f"Published, after sending {counted(sent, 'triple')}.")
+        sent = counted(catalogue.publish(url, files=files, **how), "triple")
+    if files is None:
+        click.echo(f"Published, after sending {sent}.")
+    else:
+        click.echo(f"Wrote {sent} to {files}. Load the files in order of name.")
 
 
 COMMANDS = (graphs, report, unload, export, history, rollback, backup, restore, publish)

@@ -10,7 +10,7 @@ _FETCHING = ("fetch_timeout", "fetch_size", "contact")
 @click.command()
 @click.argument("file")
 @force_option
-@settings("keep_snapshots", "jobs", *_FETCHING)
+@settings("keep_snapshots", "jobs", "scheduler", *_FETCHING)
 def sync(file: str, force: bool, **values: Any) -> None:
     """Bring the libraries that a YAML file lists up to date, and match.
 

@@ -22,13 +22,13 @@ class StatusLine:
         self._shown = time.monotonic()
 
     def __call__(self, message: str) -> None:
-        waiting = message.startswith(("Waiting", "Updating"))
-        if waiting or time.monotonic() - self._shown > (0.1 if self._live else 2):
+        is_urgent = message.startswith(("Waiting", "Updating", "Warning"))
+        if is_urgent or time.monotonic() - self._shown > (0.1 if self._live else 2):
             self._shown = time.monotonic()
             text = _printable(message)
-            if self._live:
-                text = f"\r\x1b[K{text[: shutil.get_terminal_size().columns - 1]}"
-            click.echo(text, err=True, nl=not self._live)
+            stays = not self._live or message.startswith("Warning")
+            text = text if stays else text[: shutil.get_terminal_size().columns - 1]
+            click.echo("\r\x1b[K" * self._live + text, err=True, nl=stays)
 
     def __enter__(self) -> Self:
         return self

@@ -31,10 +31,9 @@ def affected_in_place(
     budget = max(SMALL_CHANGE, int(asserted * _SHARE_WORTH_A_REBUILD))
     leaving = sum(source.triples for source in dropped if source)
     leaving += sum(map(len, change.removed.values()))
-    coming = sum(statements.count for statements in change.added.values())
     takes_back = leaving or old.axioms != new.axioms
     if (
-        coming > min(budget, _MOST_ADDED)
+        change.triples_added > min(budget, _MOST_ADDED)
         or old.values != new.values
         or (takes_back and (old.extends_typing or new.extends_typing))
     ):

@@ -11,6 +11,7 @@ from wemi.formats.files.faults import Fault
 from wemi.formats.marc.converting import unread_fields
 from wemi.formats.reading.deriving import Derived, Linking, derived_from, lines_in
 from wemi.formats.units import Rules
+from wemi.progress import Meter
 from wemi.store.incoming_triples import Spool, Statements
 from wemi.store.kept_records import EditedRecords, Kept, Naming
 from wemi.writing.conclude_stage import Means
@@ -120,7 +121,7 @@ class Derivation:
         self._keys += (key for key, _ in listed)
         given = ((n, k, [read(v) for _, v in some]) for n, (k, some) in enumerate(listed, start))
         shares = iter(lambda: list(islice(given, _UNITS_A_PARTITION)), [])
-        remaining, done = iter(listed), 0
+        remaining, done, meter = iter(listed), 0, Meter(self._means.progress, "Reading", "records")
         for outcomes, remarks, unread in self._means.workers.map(
             partial(derived_from, self._rules), shares
         ):
@@ -137,7 +138,7 @@ class Derivation:
             if is_news:
                 self._remarks.extend(remarks)
                 self._unread.update(unread)
-                self._means.progress(f"Reading {(done := done + len(outcomes)):,} records")
+                meter.show(done := done + len(outcomes), done / len(listed))
 
     def _take(self, key: str, versions: list[tuple[str, Kept]], version: int | None) -> None:
         """A stored version that these rules cannot read is still kept, and gives nothing."""

@@ -1,4 +1,4 @@
-"""Keeps the validation report current in the background, so that no visitor has to set one off."""
+"""What a server does unasked: it upgrades the store, and keeps the validation report current."""
 
 import os
 import sys
@@ -11,6 +11,8 @@ from wemi.catalogue import Catalogue
 from wemi.errors import WemiError
 
 _PAUSE_SECONDS = 1
+# Requests come first, but a busy server must not hold an upgrade up for days.
+_NICENESS_OF_AN_UPGRADE, _NICEST = 10, 19
 
 
 def _end_with(server: int) -> None:
@@ -19,11 +21,18 @@ def _end_with(server: int) -> None:
     os._exit(0)
 
 
-def main() -> None:
-    settings = child_process.inherited_settings()
-    os.nice(19)
-    threading.Thread(target=_end_with, args=(int(sys.argv[1]),), daemon=True).start()
-    catalogue, handled = Catalogue.configured(settings), None
+def _upgrade(catalogue: Catalogue) -> None:
+    print("Upgrading the store. Until that ends, it is served as it was.", file=sys.stderr)
+    try:
+        catalogue.prepare()
+    except WemiError as error:
+        print(f"The store was not upgraded: {error}", file=sys.stderr)
+    else:
+        print("The store is upgraded.", file=sys.stderr)
+
+
+def _keep_validating(catalogue: Catalogue) -> None:
+    handled = None
     while True:
         current = catalogue.folder.current_id()
         time.sleep(_PAUSE_SECONDS)
@@ -32,14 +41,21 @@ def main() -> None:
             continue
         handled = current
         try:
-            saved = saved_validation.read(catalogue)
-            is_small = catalogue.view().manifest.asserted <= settings.report_limit
-            if is_small and not (saved and saved.about["snapshot"] == current):
-                report = catalogue.validate(profiles=settings.profile, shapes=settings.shapes)
-                saved_validation.save(catalogue, report)
+            saved_validation.bring_up_to_date(catalogue)
         except WemiError as error:
             print(f"The validation report was not made: {error}", file=sys.stderr)
         catalogue.close()
+
+
+def main() -> None:
+    catalogue = Catalogue.configured(settings := child_process.inherited_settings())
+    threading.Thread(target=_end_with, args=(int(sys.argv[1]),), daemon=True).start()
+    if not settings.no_upgrade:
+        os.nice(_NICENESS_OF_AN_UPGRADE)
+        _upgrade(catalogue)
+    if settings.report_limit:
+        os.nice(_NICEST)
+        _keep_validating(catalogue)
 
 
 if __name__ == "__main__":

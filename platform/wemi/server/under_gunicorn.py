@@ -25,7 +25,8 @@ _OTHER_THREADS = 8
 
 class _Server(BaseApplication):  # type: ignore[misc]
     def __init__(self, settings: Settings) -> None:
-        self.settings, self.application = settings, create_app(settings)
+        # An upgrade is left to the background, so that no request waits for it.
+        self.settings, self.application = settings, create_app(replace(settings, no_upgrade=True))
         super().__init__()
 
     def load_config(self) -> None:
@@ -57,9 +58,9 @@ class _Server(BaseApplication):  # type: ignore[misc]
         return self.application
 
     def _when_ready(self, arbiter: Any) -> None:
-        if self.settings.report_limit:
-            self._validator = subprocess.Popen(
-                [*child_process.command("wemi.server.background_validation"), str(os.getpid())],
+        if self.settings.report_limit or not self.settings.no_upgrade:
+            self._background = subprocess.Popen(
+                [*child_process.command("wemi.server.background"), str(os.getpid())],
                 env=child_process.environment(replace(self.settings, token=None)),
                 start_new_session=True,
             )

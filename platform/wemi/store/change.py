@@ -34,6 +34,10 @@ class Change:
         """Those of its graphs that exist after it."""
         return self.graphs - self.dropped | self.added.keys()
 
+    @property
+    def triples_added(self) -> int:
+        return sum(given.count for given in self.added.values())
+
     def pieces(self) -> Iterator[tuple[str, bytes]]:
         """What it adds, in pieces of N-Triples, each after its graph."""
         return ((graph, text) for graph, given in self.added.items() for text in given.encoded())

@@ -18,7 +18,7 @@ from wemi.store.database import Counts, Database
 from wemi.store.files import fork
 from wemi.store.kept_open import KeptOpen
 from wemi.store.ledger import Ledger, is_built_in
-from wemi.store.snapshot import DESCRIPTIONS, MANIFEST, Manifest, Snapshot, State
+from wemi.store.snapshot import DESCRIPTIONS, MANIFEST, TOUCHED, Manifest, Snapshot, State
 
 # Writers close before the engine has merged its small files, so they pile up over many writes.
 _FILES_BEFORE_COMPACTING = 300
@@ -36,7 +36,7 @@ class Draft(State):
         self.changed = False
         # What a writer keeps in the draft's folder for a while. It goes however the write ends.
         self.temporaries = ExitStack()
-        self._base_id: str | None = None
+        self.base_id: str | None = None
         self._databases: list[Database] = []
         self._kept: KeptOpen | None = None
         self._opening_descriptions: Future[Database] | None = None
@@ -44,7 +44,7 @@ class Draft(State):
         self._tasks: defaultdict[_Task, list[Future[None]]] = defaultdict(list)
 
     def same_as(self) -> str | None:
-        return None if self.changed else self._base_id
+        return None if self.changed else self.base_id
 
     def start_from(self, base: Snapshot | None, copy: bool, kept: KeptOpen | None = None) -> None:
         """A fork shares the base's files through hard links. A copy shares nothing.
@@ -56,10 +56,10 @@ class Draft(State):
         if base and copy:
             # Opening them shows that the copy is whole, before it replaces anything.
             _ = base.data, base.ledger, base.descriptions
-            shutil.copytree(base.path, self.path)
+            shutil.copytree(base.path, self.path, ignore=shutil.ignore_patterns(TOUCHED))
         elif base:
             names = _database_names(base.path)
-            fork(os.fspath(base.path), os.fspath(self.path), but=names)
+            fork(os.fspath(base.path), os.fspath(self.path), but=(*names, TOUCHED))
             for name in names:
                 # The engine would start an empty database in place of a lost one.
                 base.check_has(name)
@@ -67,7 +67,7 @@ class Draft(State):
                     fork(os.path.join(base.path, name), os.path.join(home, name))
         else:
             self.path.mkdir()
-        self._base_id, self._kept = base.id if base else None, kept
+        self.base_id, self._kept = base.id if base else None, kept
         self.manifest = Manifest.read(base.path) if base else Manifest()
         # Opening them is a large part of a small write. The engine lets other threads run, and
         # the descriptions are not needed until the end.

@@ -19,7 +19,7 @@ from wemi.store.ledger import DEFAULT_SOURCE, Ledger
 from wemi.store.respelling import TYPED
 
 FORMAT = 2
-MANIFEST = "manifest.json"
+MANIFEST, TOUCHED = "manifest.json", "touched.json"
 SEARCH, MATCHING = "search", "matching"
 DESCRIPTIONS = "descriptions"
 

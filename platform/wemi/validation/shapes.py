@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from functools import lru_cache
+from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
@@ -58,6 +59,9 @@ class Shapes:
             with ill_formed(name):
                 _check(frozenset(own))
             self.graph += own
+        # Only of the profiles is it known how far a shape looks. This tells theirs apart.
+        texts = [(SHAPES / f"{profile}.ttl").read_bytes() for profile in profiles]
+        self.stamp = "" if files else sha256(b"".join(texts)).hexdigest()[:16]
         with ill_formed(", ".join(self.names)):
             self.targeted = _with_targets(self.graph)
 

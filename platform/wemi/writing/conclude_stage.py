@@ -16,7 +16,7 @@ from wemi.description.partitions import Group
 from wemi.inference.catalogue_files import CatalogueFile
 from wemi.inference.schema import Schema
 from wemi.inference.stored_schema import stored_schema
-from wemi.progress import Progress
+from wemi.progress import Meter, Progress
 from wemi.store.new_database import QuadFile
 from wemi.store.snapshot import State
 from wemi.workers import Workers
@@ -65,14 +65,16 @@ class Concluded(NamedTuple):
         return {number: group for part in self.parts for number, group in part.groups.items()}
 
 
-def conclude(pieces: Iterable[Piece], schema: Schema, means: Means) -> Concluded:
+def conclude(pieces: Iterable[Piece], size: int, schema: Schema, means: Means) -> Concluded:
+    """The pieces have about `size` triples."""
     folder = means.new_folder()
     hierarchy = CatalogueFile.write(folder / "nt", ntriples.by_property(schema.hierarchy)).file
-    return with_more(pieces, Concluded(schema, folder / "facts", hierarchy), means)
+    return with_more(pieces, Concluded(schema, folder / "facts", hierarchy), means, size)
 
 
 def of_stored(state: State, means: Means, but: Collection[str] = ()) -> Concluded:
-    return conclude(stored_pieces(state, but), stored_schema(state), means)
+    size = sum(source.triples for source in state.ledger.sources() if source.graph not in but)
+    return conclude(stored_pieces(state, but), size, stored_schema(state), means)
 
 
 def stored_pieces(state: State, but: Collection[str]) -> Iterator[Piece]:
@@ -80,15 +82,17 @@ def stored_pieces(state: State, but: Collection[str]) -> Iterator[Piece]:
     return ((graph, text.encode()) for graph in graphs for text in state.data.texts(graph))
 
 
-def with_more(pieces: Iterable[Piece], earlier: Concluded, means: Means) -> Concluded:
-    parts = list(earlier.parts)
+def with_more(
+    pieces: Iterable[Piece], earlier: Concluded, means: Means, size: int = 0
+) -> Concluded:
+    parts, meter = list(earlier.parts), Meter(means.progress, "Inferring", "triples")
     work = partial(_of_partition, earlier.schema, earlier.facts.parent)
 
     def rows() -> Iterator[Row]:
         for part, some in means.workers.map(work, enumerate(_partitions(pieces), len(parts))):
             parts.append(part)
             yield from some
-            means.progress(f"Inferring: {sum(each.sources.lines for each in parts):,} triples")
+            meter.show(done := sum(each.sources.lines for each in parts), size and done / size)
 
     with closing(FactFile(earlier.facts)) as file:
         file.add(rows())

@@ -15,6 +15,7 @@ from wemi.description.fact_file import FactFile, rows_of
 from wemi.description.facts import Facts
 from wemi.description.partitions import Partition, partitioned
 from wemi.ntriples import Triple
+from wemi.progress import Meter
 from wemi.search import entries, indexing
 from wemi.store.ledger import Ledger
 from wemi.store.new_database import QuadFile
@@ -47,9 +48,10 @@ def describe(concluded: Concluded, ledger: Ledger, means: Means) -> Iterator[Des
     with closing(FactFile(concluded.facts)) as file:
         shares = partitioned(concluded.groups, file, addresses.stored_fellows(ledger.database))
     work = partial(_of_resources, concluded.facts, folder)
-    for described in means.workers.map(work, list(enumerate(shares))):
+    meter = Meter(means.progress, "Describing", "resources")
+    for count, described in enumerate(means.workers.map(work, list(enumerate(shares))), 1):
         credits.update(described.credits)
-        means.progress(f"Describing: {(done := done + described.resources):,} resources")
+        meter.show(done := done + described.resources, count / len(shares))
         yield described
     agents = iter(sorted(credits.items()))
     people = iter(lambda: dict(islice(agents, _AGENTS_A_PARTITION)), {})

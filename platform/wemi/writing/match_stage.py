@@ -19,6 +19,7 @@ from wemi.matching.gathering import Gathered, Knowledge
 from wemi.matching.memo import Entry, Memo
 from wemi.matching.profiling import profiled
 from wemi.matching.running import Run
+from wemi.progress import Meter
 from wemi.store.change import Change
 from wemi.store.draft import Draft
 from wemi.store.incoming_triples import Statements
@@ -48,10 +49,12 @@ def profile(concluded: Concluded, means: Means) -> Iterator[Entry]:
     together = [(s, o) for s, _, o in triples_with(files, *gathering.READ_TOGETHER) if o[0] != '"']
     with closing(FactFile(concluded.facts)) as file:
         shares = partitioned(concluded.groups, file, together)
-    for some in workers.map(partial(_profiled, concluded.facts, triples, knowledge), shares):
+    work = partial(_profiled, concluded.facts, triples, knowledge)
+    meter = Meter(means.progress, "Matching", "works read")
+    for done, some in enumerate(workers.map(work, shares), 1):
         yield from some
         count += sum(entry.tallies is not None for entry in some)
-        means.progress(f"Matching: reading {count:,} works")
+        meter.show(count, done / len(shares))
 
 
 def suggest(given: Iterable[Entry], means: Means) -> Findings:
@@ -93,7 +96,11 @@ def _compared(means: Means, wide: Wide, neighbourhoods: list[list[bytes]]) -> It
             room = max(_WORKS_A_PARTITION, total // _MOST_PARTITIONS)
         shares[-1].append(each)
         room -= len(each)
-    return chain.from_iterable(means.workers.map(partial(entries.compared, wide), shares))
+    meter, done = Meter(means.progress, "Matching", "works compared"), 0
+    results = means.workers.map(partial(entries.compared, wide), shares)
+    for share, found in zip(shares, results, strict=True):
+        meter.show(done := done + sum(map(len, share)), done / total)
+        yield from found
 
 
 def _by_subject(terms: set[str], file: CatalogueFile) -> list[Row]:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from wemi import ntriples
 from wemi.matching import unseen
+from wemi.store import touched
 from wemi.store.change import Change
 from wemi.store.ledger import BUILT_IN, MATCHES, Source, is_built_in
 from wemi.writing import built_in, conclude_stage, describe_stage, redescribing, store_stage
@@ -61,6 +62,8 @@ def run(
         with store_stage.storing(draft, concluded, data):
             described = describe_stage.describe(concluded, draft.ledger, writer.means)
             store_stage.descriptions(draft, described, writer.means)
+    if writer.touched is not None and draft.base_id and writer.schema is writer.first_schema:
+        touched.write(draft, draft.base_id, writer.touched)
     return matched
 
 

@@ -5,13 +5,15 @@ from functools import cache
 from itertools import chain, islice
 
 from wemi import ntriples
+from wemi.bundled_files import term
 from wemi.errors import NonConformingError
 from wemi.inference.maintenance import SMALL_CHANGE
-from wemi.ntriples import Triple
 from wemi.progress import Progress
+from wemi.store import touched
 from wemi.store.folder import now
 from wemi.store.incoming_triples import Statements
 from wemi.store.snapshot import State
+from wemi.store.touched import Touched
 from wemi.validation import checking, rendering
 from wemi.validation.report import Finding, Report
 from wemi.validation.shapes import Shapes
@@ -19,9 +21,43 @@ from wemi.views.cards import Cards
 from wemi.views.view import View
 from wemi.writing.writer import Writer
 
+# The profiles follow these any number of steps, and so does a title that is borrowed.
+_FOLLOWED = "w:expresses w:manifests w:instantiates w:commonWork dct:hasPart owl:sameAs".split()
+
 
 def validate(view: View, shapes: Shapes, inference: bool, progress: Progress) -> Report:
     return _report(view, shapes, checking.check(view.snapshot, shapes, inference, None, progress))
+
+
+def again(
+    view: View, shapes: Shapes, earlier: Report | None, changed: Touched | None, progress: Progress
+) -> Report:
+    """Only what the change can reach is checked, where that is known."""
+    is_alike = earlier and shapes.stamp and earlier.about.get("shapes") == shapes.stamp
+    among = _all_affected(view.snapshot, changed) if is_alike and changed else None
+    findings = checking.check(view.snapshot, shapes, True, among, progress)
+    kept = (f for f in earlier if f.focus not in among) if earlier and among is not None else ()
+    return _report(view, shapes, findings, kept)
+
+
+def _all_affected(state: State, changed: Touched) -> set[str] | None:
+    """Every focus whose findings or their labels may differ. None if that is too many, or any."""
+    manifest, match = state.manifest, state.data.match
+    if not changed.subjects.isdisjoint(chain(manifest.properties, manifest.classes)):
+        return None
+    links = [p for name in _FOLLOWED if manifest.properties[p := str(term(name))]]
+    reached = frontier = _neighbourhood(state, changed)
+    while frontier:
+        if len(reached) > max(SMALL_CHANGE, manifest.asserted // 50):
+            return None
+        ends = (
+            t for n in frontier for p in links for t in (*match(n, p, None), *match(None, p, n))
+        )
+        frontier = {
+            end for s, _, o in ends for end in (s, o) if ntriples.is_resource(end)
+        } - reached
+        reached |= frontier
+    return reached
 
 
 def refuse_violations(
@@ -31,7 +67,8 @@ def refuse_violations(
     progress, among = writer.progress, None
     is_small = sum(statements.count for statements in loaded.values()) <= SMALL_CHANGE
     if is_small and writer.touched is not None:
-        among = _neighbourhood(draft.snapshot, chain(writer.touched, *loaded.values()))
+        triples = [*writer.touched, *chain(*loaded.values())]
+        among = _neighbourhood(draft.snapshot, touched.of(triples)).union(o for _, _, o in triples)
     findings = checking.check(draft.snapshot, shapes, True, among, progress)
     violations = (finding for finding in findings if finding.level == "Violation")
 
@@ -46,15 +83,15 @@ def refuse_violations(
         raise NonConformingError(f"{rendering.as_text(report)}\nNothing was stored.")
 
 
-def _neighbourhood(state: State, touched: Iterable[Triple]) -> set[str]:
-    """The terms of the triples, and what points to their subjects: its shapes may look there."""
-    triples = list(touched)
-    subjects = {subject for subject, _, _ in triples}
-    pointing = {s for node in subjects for s, _, _ in state.data.match(None, None, node)}
-    return pointing | {term for triple in triples for term in triple}
+def _neighbourhood(state: State, changed: Touched) -> set[str]:
+    """With what points to the subjects: its shapes may look there."""
+    pointing = {s for node in changed.subjects for s, _, _ in state.data.match(None, None, node)}
+    return pointing.union(*changed)
 
 
-def _report(view: View, shapes: Shapes, findings: Iterator[Finding]) -> Report:
+def _report(
+    view: View, shapes: Shapes, findings: Iterator[Finding], kept: Iterable[Finding] = ()
+) -> Report:
     name_of = cache(view.source_name)
 
     def labelled() -> Iterator[Finding]:
@@ -72,4 +109,5 @@ def _report(view: View, shapes: Shapes, findings: Iterator[Finding]) -> Report:
                 finding.source_names = list(map(name_of, finding.sources))
                 yield finding
 
-    return Report.of(labelled(), profiles=shapes.names, snapshot=view.id, made=now())
+    about = {"profiles": shapes.names, "shapes": shapes.stamp, "snapshot": view.id, "made": now()}
+    return Report.of(chain(kept, labelled()), **about)

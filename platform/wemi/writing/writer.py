@@ -1,7 +1,7 @@
 """Changes to a draft's sources, with what follows from them: in place, or as files for new data."""
 
 import shutil
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import closing
 from dataclasses import replace
 from functools import cached_property
@@ -15,6 +15,7 @@ from wemi.inference.maintenance import SMALL_CHANGE, Patch, affected_in_place
 from wemi.inference.stored_schema import may_alter, note_schema, schema_after, stored_schema
 from wemi.ntriples import Triple
 from wemi.progress import Progress
+from wemi.store import disk_space
 from wemi.store.change import Change
 from wemi.store.draft import Draft
 from wemi.store.folder import now
@@ -37,9 +38,9 @@ def refuse_built_in(graphs: Iterable[str | None]) -> None:
 
 
 class Writer:
-    def __init__(self, draft: Draft, jobs: int, progress: Progress) -> None:
-        self.draft, self._jobs, self.progress = draft, jobs, progress
-        self.schema = stored_schema(draft)
+    def __init__(self, draft: Draft, workers: Callable[[], Workers], progress: Progress) -> None:
+        self.draft, self._workers, self.progress = draft, workers, progress
+        self.schema = self.first_schema = stored_schema(draft)
         # What entered or left a source or the catalogue; None once that is too much to list.
         self.touched: list[Triple] | None = []
         # The part of that which the rules have yet to see.
@@ -48,7 +49,7 @@ class Writer:
 
     @cached_property
     def means(self) -> Means:
-        folder, workers = self.draft.scratch, Workers(self._jobs)
+        folder, workers = self.draft.scratch, self._workers()
         return Means(folder, self.draft.temporaries.enter_context(closing(workers)), self.progress)
 
     def user_graphs(self) -> list[str]:
@@ -71,8 +72,8 @@ class Writer:
         new = schema_after(change, draft.data, old)
         if (affected := affected_in_place(draft, change, old, new)) is None:
             return False
-        if (count := sum(given.count for given in change.added.values())) > SMALL_CHANGE:
-            self.progress(f"Inferring: {count:,} triples")
+        if change.triples_added > SMALL_CHANGE:
+            self.progress(f"Inferring: {change.triples_added:,} triples")
         self.note(change, records)
         touched = Patch(draft, new, self.arrivals).apply(change, old, affected)
         self._unseen += touched
@@ -97,13 +98,16 @@ class Writer:
         removed = {graph: gone for graph, gone in change.removed.items() if graph != DERIVED}
         change = self._of_what_exists(Change(change.dropped | anew, removed, added))
         old, schema = self.schema, schema_after(change, draft.data, self.schema)
+        size = sum(s.triples for s in draft.ledger.sources() if s.graph not in change.dropped)
+        size += change.triples_added
+        disk_space.check(draft.path, size, self.progress)
         self.note(change, records)
         for graph, triples in change.removed.items():
             draft.data.delete(triples, graph)
         data = store_stage.new_database(draft, means)
         while True:
             pieces = chain(stored_pieces(draft, but=change.dropped), change.pieces())
-            concluded = conclude_stage.conclude(pieces, schema, means)
+            concluded = conclude_stage.conclude(pieces, size, schema, means)
             data.add(part.sources for part in concluded.parts)
             drawn = Statements(rules.drawn_from(concluded.catalogue, schema, means.new_folder()))
             derived = Change(added={DERIVED: drawn} if drawn.count else {})

@@ -136,6 +136,11 @@ class Document:
         self._file.seek(0)
         return self._file
 
+    @property
+    def share_read(self) -> float:
+        """Going by the last read."""
+        return self._file.tell() / (self.size or 1)
+
     def pieces(self) -> Iterator[bytes]:
         """Each call reads from the start, whatever others have read."""
         for offset in range(0, self.size, _PIECE_BYTES):

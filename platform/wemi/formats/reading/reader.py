@@ -28,7 +28,7 @@ from wemi.formats.rdf import akoma_ntoso, jsonld, rdfxml, salvage, turtle
 from wemi.formats.reading.recognising import recognise
 from wemi.formats.units import Keeping
 from wemi.memory import collect_if_grown
-from wemi.progress import Progress, counted, silent
+from wemi.progress import Meter, Progress, counted, silent
 from wemi.store.incoming_triples import Spool, Statements
 from wemi.workers import Workers
 
@@ -123,9 +123,10 @@ class Reader:
     def close(self) -> None:
         self._spool.close()
 
-    def read_paths(self, paths: Iterable[str | Path], jobs: int = 1) -> None:
+    def read_paths(self, paths: Iterable[str | Path], workers: Workers | None = None) -> None:
+        """The workers are closed afterwards."""
         limit = self.options.max_expansion
-        with closing(Workers(jobs)) as workers:
+        with closing(workers or Workers(1)) as workers:
             self.read(
                 (f for path in paths for f in find_inputs(path, limit, self.scratch)), workers
             )
@@ -212,6 +213,7 @@ class Reader:
             books_elsewhere=partial(self._books_elsewhere, own),
         )
         if self.keeping and formats[0] in _CONVERTED:
+            self.progress(f"Reading {document.name}")
             job = replace(job, keeping=self.keeping, reject=self.rejects.append)
             deque(_statements(job, formats[0]), maxlen=0)
             graphs = {}
@@ -264,11 +266,11 @@ class Reader:
         self, quads: Iterator[Any], format: str, job: Job, blank_key: str
     ) -> dict[str | None, Statements]:
         graphs: defaultdict[str | None, Statements] = defaultdict(Statements)
-        count = self._count
+        count, meter = self._count, Meter(self.progress, f"Reading {job.document.name}", "triples")
         for graph, text in _texts(quads, format, _BlankNodes(blank_key)):
             count += graphs[graph].append(text, self._spool)
             collect_if_grown()
-            self.progress(f"Reading {job.document.name}: {count:,} triples")
+            meter.show(count, job.document.share_read)
         return dict(graphs)
 
 
