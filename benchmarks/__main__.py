@@ -19,10 +19,11 @@ from benchmarks import (
     match_quality,
     match_review,
     measures,
+    scaling,
+    soak,
 )
 from benchmarks.client import Client
 from benchmarks.measures import Line
-from benchmarks.soak import soak
 from wemi import Catalogue
 
 ENGINES = ("wemi", "Oxigraph", "Virtuoso")
@@ -71,7 +72,7 @@ def compare(dataset: datasets.Dataset, folder: Path, vocabularies: list[Path]) -
 def endure(dataset: datasets.Dataset, folder: Path, minutes: int) -> Iterator[Line]:
     engines.load_wemi(folder, *dataset.files)
     with engines.wemi(folder) as server:
-        yield from soak(server, dataset, folder, minutes)
+        yield from soak.of_generated(server, dataset, folder, minutes)
 
 
 def _chosen(options: argparse.Namespace, folder: Path) -> Iterator[Line]:
@@ -83,6 +84,8 @@ def _chosen(options: argparse.Namespace, folder: Path) -> Iterator[Line]:
         return building.measure(options.build, options.against, folder)
     if options.sync:
         return keeping_current.measure(options.sync, options.nights, folder)
+    if options.union:
+        return scaling.measure(options.union, options.sizes, options.soak or 0, folder)
     if options.huge_works:
         return browsing.huge_works(folder)
     if options.marc:
@@ -111,13 +114,17 @@ def main() -> None:
     parser.add_argument("--against", metavar="COMMIT", help="with --build, time this commit too")
     parser.add_argument("--sync", type=Path, metavar="DIR", help="keep this library current")
     parser.add_argument("--nights", type=int, default=90, help="with --sync, after its months")
+    parser.add_argument("--union", type=Path, metavar="DIR", help="make larger unions from these")
+    parser.add_argument(
+        "--sizes", type=int, nargs="+", default=[100_000, 500_000], metavar="RECORDS"
+    )
     parser.add_argument("--huge-works", action="store_true", help="time the pages of huge works")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="work in this new folder")
     options = parser.parse_args()
     alone = (options.soak, options.marc, options.matching, options.libraries, options.huge_works)
     if options.build and not shutil.which("zebraidx"):
         parser.error("this needs Debian's idzebra-2.0 and libidzebra-2.0-modules")
-    if not (any(alone) or options.build or options.sync) and not (
+    if not (any(alone) or options.build or options.sync or options.union) and not (
         shutil.which("wrk") and shutil.which("virtuoso-t")
     ):
         parser.error("this needs Debian's wrk and virtuoso-opensource-7-bin")

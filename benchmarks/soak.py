@@ -2,7 +2,7 @@
 
 import subprocess
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from random import Random
@@ -15,26 +15,47 @@ from benchmarks.measures import HTML, Line, checked
 from benchmarks.timing import memory_mb
 
 
-def soak(server: engines.Server, dataset: Dataset, folder: Path, minutes: int) -> Iterator[Line]:
-    end, truth = time.monotonic() + minutes * 60, list(dataset.truth["items-of-work"].items())
+def of_generated(
+    server: engines.Server, dataset: Dataset, folder: Path, minutes: int
+) -> Iterator[Line]:
+    truth = list(dataset.truth["items-of-work"].items())
+
+    def read(client: Client, chance: Random) -> int:
+        work, items = chance.choice(truth)
+        other = f"{BASE}work{chance.randrange(1, dataset.works)}"
+        checked(client, f"/queries/items-of-work?work={work}", items)
+        client.get(client.path_of(f"DESCRIBE <{other}>"), "text/turtle")
+        client.get(f"/resource?iri={other}", HTML)
+        word = chance.choice(["balo", "kimu", "reta"])
+        client.get(f"/search?q={word}+{chance.randrange(50)}", HTML)
+        return 4
+
+    def write(done: int) -> None:
+        slot = done % 20 + 1
+        engines.load_wemi(folder, small_file(folder / f"soak{slot}.ttl", 10**8 + slot, done))
+
+    return soak(server, read, write, folder, minutes)
+
+
+def soak(
+    server: engines.Server,
+    read_some: Callable[[Client, Random], int],
+    write_once: Callable[[int], None],
+    folder: Path,
+    minutes: int,
+) -> Iterator[Line]:
+    end = time.monotonic() + minutes * 60
 
     def read(seed: int) -> int:
-        client, random, done = Client(server), Random(seed), 0
+        client, chance, done = Client(server), Random(seed), 0
         while time.monotonic() < end:
-            work, items = random.choice(truth)
-            other = f"{BASE}work{random.randrange(1, dataset.works)}"
-            checked(client, f"/queries/items-of-work?work={work}", items)
-            client.get(client.path_of(f"DESCRIBE <{other}>"), "text/turtle")
-            client.get(f"/resource?iri={other}", HTML)
-            client.get(f"/search?q={random.choice(['balo', 'kimu', 'reta'])}+{done % 50}", HTML)
-            done += 4
+            done += read_some(client, chance)
         return done
 
     def write() -> int:
         done = 0
         while time.monotonic() < end:
-            slot = done % 20 + 1
-            engines.load_wemi(folder, small_file(folder / f"soak{slot}.ttl", 10**8 + slot, done))
+            write_once(done)
             done += 1
             time.sleep(2)
         return done
