@@ -13,7 +13,7 @@ from support import dying
 from support.matching import stored_clusters, varied_records
 from support.needs import ROOT
 from support.records import as_iso
-from support.stores import in_small_partitions, whole
+from support.stores import in_small_partitions, name_of, whole
 from testbed import servers
 from wemi import Catalogue, WemiError, cluster
 from wemi.actions import open_store
@@ -57,7 +57,7 @@ def test_a_cluster_builds_what_one_machine_does_though_a_worker_dies(
     shared, submit = [], cluster.ClusterWorkers._submit
 
     def noting(workers, work, partition):
-        shared.append(name := work.func.__name__)
+        shared.append(name := name_of(work))
         if name == "_of_resources" and shared.count(name) == 3:
             work = partial(dying.once_after, records.with_name("died"), work)
         return submit(workers, work, partition)

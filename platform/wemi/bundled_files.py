@@ -36,6 +36,10 @@ def digest_of(*folders: str) -> str:
     return digest.hexdigest()[:16]
 
 
+def digest_of_the_release() -> str:
+    return digest_of(".", "data/records", "data/matching")
+
+
 @cache
 def prefixes() -> dict[str, str]:
     """The prefixes that every query may use without declaring them."""

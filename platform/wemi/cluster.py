@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 
 import distributed
 
-from wemi.bundled_files import digest_of
-from wemi.errors import StoreError
+from wemi.bundled_files import digest_of_the_release
+from wemi.errors import ClusterError, StoreError
 from wemi.memory import without_collecting
 from wemi.workers import Workers, done
 
@@ -34,8 +34,8 @@ class ClusterWorkers(Workers):
         except (OSError, ValueError, TypeError) as error:
             raise self._failure(f"cannot be reached: {error}") from None
 
-    def _failure(self, cause: str) -> StoreError:
-        return StoreError(f"The cluster at {self._address} {cause}")
+    def _failure(self, cause: str) -> ClusterError:
+        return ClusterError(f"The cluster at {self._address} {cause}")
 
     def _places(self) -> int:
         try:
@@ -61,7 +61,9 @@ class ClusterWorkers(Workers):
                 outcome.set_exception(error)
 
         try:
-            sent = self._client.get_executor(pure=False).submit(wemi_partition, _release(), task)
+            sent = self._client.get_executor(pure=False).submit(
+                wemi_partition, digest_of_the_release(), task
+            )
         except distributed.client.ClosedClientError:
             raise self._failure("was lost.") from None
         sent.add_done_callback(pass_on)
@@ -73,14 +75,10 @@ class ClusterWorkers(Workers):
         super().close()
 
 
-def _release() -> str:
-    return digest_of(".", "data/records", "data/matching")
-
-
 def wemi_partition(release: str, task: bytes) -> bytes:
     """Dask's dashboard shows this name."""
     worker = f"The cluster's worker on {socket.gethostname()}"
-    if release != _release():
+    if release != digest_of_the_release():
         raise StoreError(f"{worker} has another release of wemi.")
     try:
         with without_collecting():

@@ -12,6 +12,10 @@ class StoreError(WemiError):
     """The store cannot be opened or written."""
 
 
+class ClusterError(StoreError):
+    """The cluster that a write is shared out on is out of reach, or gave up."""
+
+
 class InputError(WemiError):
     """Data or an argument cannot be read."""
 

@@ -24,6 +24,11 @@ def in_small_partitions(patch=setattr):
     patch(new_database, "_LARGE", 500)
 
 
+def name_of(work):
+    """Of the function that a stage shares out."""
+    return name_of(work.args[0]) if work.func.__name__ == "_once" else work.func.__name__
+
+
 def contents(catalogue):
     view = catalogue.view()
     finder = view.finder

@@ -11,7 +11,7 @@ from support.matching import entry, stored_clusters, varied_records, work
 from support.needs import ROOT
 from support.rdf import column, exported
 from support.records import as_iso
-from support.stores import in_small_partitions, whole
+from support.stores import in_small_partitions, name_of, whole
 from wemi import Catalogue, WemiError
 from wemi.bundled_files import DATA
 from wemi.inference import maintenance
@@ -35,7 +35,7 @@ def test_the_result_is_the_same_for_any_number_of_jobs(new_store, files, monkeyp
     shared, hand_over = set(), Workers._hand_over
 
     def noting(workers, work, partition):
-        shared.add(work.func.__name__)
+        shared.add(name_of(work))
         return hand_over(workers, work, partition)
 
     monkeypatch.setattr(Workers, "_hand_over", noting)

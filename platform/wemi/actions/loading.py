@@ -70,9 +70,9 @@ def load(
 def matching_outcome(matched: "Matched | None") -> str:
     if not matched:
         return ""
-    from wemi.actions.suggesting import MatchReport
+    from wemi.actions.suggesting import summary
 
-    return str(MatchReport(matched.findings, True, matched.changed))
+    return summary(matched.results, True, matched.changed)
 
 
 def write_rejects(rejects: list[Fault], path: str | Path | None) -> Path | None:

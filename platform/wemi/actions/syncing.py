@@ -21,6 +21,7 @@ from wemi.libraries.new_files import Finder, NewFiles
 from wemi.libraries.union_file import DELETED, FULL, Listed
 from wemi.libraries.updating import LibraryUpdate, Prepared
 from wemi.matching import unseen
+from wemi.memory import collect_if_grown
 from wemi.reports.library_report import LibraryReport, SyncReport
 from wemi.store.change import Change
 from wemi.store.kept_records import KeptRecords, state_of
@@ -140,6 +141,7 @@ def _write(store: OpenStore, tasks: list[_Task], force: bool) -> tuple[str, ...]
             rejects = store.folder.path / f"rejects-{task.report.library}.txt"
             rejects.unlink(missing_ok=True)
             task.report.rejects_file = write_rejects(prepared.rejects, rejects)
+            collect_if_grown()
         if not (change.graphs or _lacks_matching(writer.draft)):
             return ()
         matched = store.finish(writer, change, records, given=change.added, matches=True)

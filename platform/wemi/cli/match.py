@@ -46,9 +46,7 @@ def _print(report: "MatchReport", format: str, view: "View") -> None:
 
     found = labelled(view, report)
     if format == "turtle":
-        output.write_texts(
-            as_triples.of_findings(report.findings).texts(), "turtle", sys.stdout.buffer
-        )
+        output.write_texts(as_triples.texts_of(report.results), "turtle", sys.stdout.buffer)
     elif format == "json":
         records = [asdict(s) | {"title": title, "other_title": other} for s, title, other in found]
         click.echo(json.dumps(records, indent=2, ensure_ascii=False))

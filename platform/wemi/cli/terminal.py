@@ -22,7 +22,7 @@ class StatusLine:
         self._shown = time.monotonic()
 
     def __call__(self, message: str) -> None:
-        is_urgent = message.startswith(("Waiting", "Updating", "Warning"))
+        is_urgent = message.startswith(("Waiting", "Updating", "Resuming", "Warning"))
         if is_urgent or time.monotonic() - self._shown > (0.1 if self._live else 2):
             self._shown = time.monotonic()
             text = _printable(message)

@@ -3,12 +3,12 @@
 Each piece of the sources finds its own groups. Only those that meet in a node are merged here.
 """
 
+from collections import Counter
 from collections.abc import Collection, Mapping
 from itertools import chain, pairwise
-from typing import NamedTuple
 
 from wemi.description import facts
-from wemi.description.fact_file import FactFile
+from wemi.description.fact_file import FactFile, Group
 from wemi.description.facts import Facts
 from wemi.disjoint_sets import DisjointSets
 
@@ -18,20 +18,13 @@ _BATCHES_A_PARTITION = 4
 _HUGE_GROUP = 50_000
 
 
-class Group(NamedTuple):
-    # Any of its members, from which links lead to the rest.
-    seed: str
-    size: int
-    has_blank_endeavor: bool
+# For each of some batches, the numbers of its groups. One process takes them in turn.
+Partition = list[list[int]]
 
 
-# The seeds of some batches, which one process takes in turn.
-Partition = list[list[str]]
-
-
-def groups_in(found: Mapping[str, Facts], start: int) -> tuple[dict[int, Group], dict[str, int]]:
-    """The groups by their numbers, which count from `start`, and each member's number."""
-    groups, group_of = dict[int, Group](), dict[str, int]()
+def groups_in(found: Mapping[str, Facts], start: int) -> tuple[list[Group], dict[str, int]]:
+    """The groups, whose numbers count from `start`, and each member's number."""
+    groups, group_of = list[Group](), dict[str, int]()
     # The facts came from sets, whose order differs from one process to the next.
     for seed in sorted(found):
         if seed not in group_of and facts.is_described(found[seed]):
@@ -43,20 +36,18 @@ def groups_in(found: Mapping[str, Facts], start: int) -> tuple[dict[int, Group],
                             group_of[other] = number
                             members.append(other)
             is_blank = any(n[0] == "_" and facts.is_in_a_stack(found.get(n, {})) for n in members)
-            groups[number] = Group(seed, len(members), is_blank)
+            groups.append(Group(number, seed, len(members), is_blank))
     return groups, group_of
 
 
-def partitioned(
-    groups: Mapping[int, Group], file: FactFile, together: Collection[Collection[str]]
-) -> list[Partition]:
+def partitioned(file: FactFile, together: Collection[Collection[str]]) -> list[Partition]:
     """The result does not depend on how many processes there are.
 
     One partition has all the huge groups, to bound the memory, and all the blank works, whose
     names must differ. `together` may name one of those in words.
     """
     merged, group_of = DisjointSets[int](), file.groups_of(set(chain.from_iterable(together)))
-    in_turn = set()
+    in_turn = set[int]()
     for numbers in file.overlapping_groups():
         for pair in pairwise(numbers):
             merged.join(*pair)
@@ -66,23 +57,19 @@ def partitioned(
             merged.join(*pair)
         if any(name[0] not in "<_" for name in names):
             in_turn.update(numbers)
+    sizes, in_turn = Counter[int](), set(map(merged.first, in_turn))
+    for group in file.groups():
+        sizes[first := merged.first(group.number)] += group.size
+        if group.has_blank_endeavor:
+            in_turn.add(first)
     batches: tuple[Partition, Partition] = ([], [])
-    room, done = [0, 0], set()
-    for number in groups:
-        if (first := merged.first(number)) not in done:
-            done.add(first)
-            members = [groups[each] for each in merged.members(number)]
-            size = sum(each.size for each in members)
-            is_apart = (
-                size > _HUGE_GROUP
-                or any(each.has_blank_endeavor for each in members)
-                or not in_turn.isdisjoint(merged.members(number))
-            )
-            if room[is_apart] <= 0:
-                batches[is_apart].append([])
-                room[is_apart] = _RESOURCES_A_BATCH
-            batches[is_apart][-1] += [each.seed for each in members]
-            room[is_apart] -= size
+    room = [0, 0]
+    for first, size in sizes.items():
+        if room[is_apart := size > _HUGE_GROUP or first in in_turn] <= 0:
+            batches[is_apart].append([])
+            room[is_apart] = _RESOURCES_A_BATCH
+        batches[is_apart][-1] += sorted(merged.members(first))
+        room[is_apart] -= size
     plain, apart = batches
     starts = range(0, len(plain), _BATCHES_A_PARTITION)
     return [apart] * bool(apart) + [plain[n : n + _BATCHES_A_PARTITION] for n in starts]

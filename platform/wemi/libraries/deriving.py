@@ -14,7 +14,7 @@ from wemi.formats.units import Rules
 from wemi.progress import Meter
 from wemi.store.incoming_triples import Spool, Statements
 from wemi.store.kept_records import EditedRecords, Kept, Naming
-from wemi.writing.conclude_stage import Means
+from wemi.writing.means import Means
 
 _UNITS_A_PARTITION = 500
 _TEXTS_A_PIECE = 500

@@ -99,6 +99,8 @@ class Intake:
         self.habits = {} if is_full else self.habits
         reader.keeping = Keeping(take, self.habits)
         yield
+        # The reader outlives this, and would hold on to every version.
+        reader.keeping = None
         for key, more in repeats.items():
             self._join(key, more)
         if is_full and not any(part.statements.count for part in reader.parts):

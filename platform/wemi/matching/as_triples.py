@@ -9,10 +9,9 @@ from wemi.description import text
 from wemi.formats.entries.entry import key_of
 from wemi.formats.entries.stack_writer import literal
 from wemi.matching.evidence import Link
-from wemi.matching.finding import Findings
+from wemi.matching.results import Results
 from wemi.ntriples import TYPE, XSD, Triple
 from wemi.store.database import Database
-from wemi.store.incoming_triples import Statements
 from wemi.store.ledger import MATCHES
 
 _TRIPLES_A_PIECE = 10_000
@@ -23,21 +22,19 @@ _MATCH, _DOUBTFUL, _OF, _WITH, _SCORE, _EVIDENCE, _RECORDS, _SAME_PERSON = (
 )
 
 
-def of_findings(findings: Findings) -> Statements:
-    statements, triples = Statements(), all_of(findings)
-    while piece := ntriples.join(islice(triples, _TRIPLES_A_PIECE)):
-        statements.append(piece)
-    return statements
+def texts_of(results: Results) -> Iterator[str]:
+    triples = all_of(results)
+    return iter(lambda: ntriples.join(islice(triples, _TRIPLES_A_PIECE)), "")
 
 
-def all_of(findings: Findings) -> Iterator[Triple]:
+def all_of(results: Results) -> Iterator[Triple]:
     for links, predicate in (
-        (findings.works, COMMON_WORK),
-        (findings.editions, COMMON_EDITION),
-        (findings.people, _SAME_PERSON),
-        (findings.doubtful, None),
+        (results.works, COMMON_WORK),
+        (results.editions, COMMON_EDITION),
+        (results.people, _SAME_PERSON),
+        (results.doubtful, None),
     ):
-        for link in sorted(links, key=lambda link: (link.one, link.other, link.evidence)):
+        for link in links:
             yield from of_link(link, predicate)
 
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from wemi.matching import keys, memo
-from wemi.matching.finding import Findings, Wide, find
+from wemi.matching.finding import Wide, find
 from wemi.matching.keys import hashed
 from wemi.matching.memo import Entry
 from wemi.matching.people import in_any_order
@@ -36,7 +36,8 @@ def of(known: Profiled) -> Iterator[Entry]:
     for node, person in people.items():
         assert person.name
         joins = (term(PERSON + node), hashed((PERSON, in_any_order(person.name))))
-        yield Entry(PERSON + node, memo.packed(person._replace(is_leading=False)), joins)
+        value = memo.packed(person._replace(is_leading=False))
+        yield Entry(PERSON + node, value, joins, is_plain=True)
 
 
 def term(key: str) -> str:
@@ -67,5 +68,6 @@ def _profiles_in(packed: Iterable[bytes]) -> Profiled:
     return known
 
 
-def compared(wide: Wide, neighbourhoods: list[list[bytes]]) -> list[Findings]:
-    return [find(_profiles_in(each), wide) for each in neighbourhoods]
+def compared(wide: Wide, neighbourhoods: list[list[bytes]]) -> list[bytes]:
+    """Gives the findings of each, packed."""
+    return [memo.packed(vars(find(_profiles_in(each), wide))) for each in neighbourhoods]

@@ -34,10 +34,6 @@ class Findings:
     works: list[Link] = field(default_factory=list)
     doubtful: list[Link] = field(default_factory=list)
     editions: list[Link] = field(default_factory=list)
-    people: list[Link] = field(default_factory=list)
-    compared: int = 0
-    is_partial: bool = False
-    doubts_waiting: int = 0
     clusters: int = 0
     # Pairs that a person accepted, and that would join two that a person rejected.
     overruled: list[Pair] = field(default_factory=list)
@@ -53,7 +49,7 @@ def find(known: Profiled, wide: Wide, stored: Iterable[Link] = ()) -> Findings:
     """It marks the profiles, which so serve once. `stored` links hold unless they are rejected."""
     works = sorted(known.works, key=lambda work: work.node)
     profiles = {node: work for work in works for node in (work.node, *work.twins)}
-    counts, found = Counts(works, wide.counts), Findings(compared=len(works))
+    counts, found = Counts(works, wide.counts), Findings()
     joining = Joining(profiles, counts)
     _join_what_is_said(known, profiles, joining, found)
     joining.take_unless_opposed(stored)

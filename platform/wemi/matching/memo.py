@@ -3,11 +3,11 @@
 It is an index that finds entries by their keys. Its files never change, so snapshots share them.
 """
 
-import io
 import pickle
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,14 +15,15 @@ import tantivy
 
 from wemi.matching import evidence, music, names, pairing, profiles, titles
 from wemi.matching.keys import hashed
+from wemi.unpickling import Unpickling
 
-_CLASSES: tuple[type, ...] = (
+unpacked = Unpickling(
     *(profiles.Profile, profiles.Person, profiles.Edition, profiles.Series, profiles.Area),
     *(profiles.Extent, profiles.Pairing, titles.Title, names.Name, music.Numbers),
     *(evidence.Link, pairing.Vote),
 )
 _USUALLY_FOUND, _FEW_TERMS = 20_000, 700
-_BY_NAME = {(each.__module__, each.__name__): each for each in _CLASSES}
+_PUT_AT_ONCE = 5000
 
 
 class Entry(NamedTuple):
@@ -39,20 +40,8 @@ class Entry(NamedTuple):
     is_plain: bool = False
 
 
-class _Unpickler(pickle.Unpickler):
-    def find_class(self, module: str, name: str) -> Any:
-        """A store may come from anywhere, and must not be able to run code."""
-        if (module, name) not in _BY_NAME:
-            raise pickle.UnpicklingError(f"{module}.{name} is no part of a profile")
-        return _BY_NAME[module, name]
-
-
 def packed(value: object) -> bytes:
     return pickle.dumps(value, 5)
-
-
-def unpacked(data: bytes) -> Any:
-    return _Unpickler(io.BytesIO(data)).load()
 
 
 @cache
@@ -110,15 +99,17 @@ class Memo:
         if self._writer and ids and not self.is_empty:
             self._writer.delete_documents_by_query(_any_of("id", list(map(hashed, ids))))
 
-    def put(self, entries: Collection[Entry]) -> None:
-        """Each replaces any with its id."""
-        self.remove([entry.id for entry in entries])
-        for entry in entries if self._writer else ():
-            document = tantivy.Document()
-            document.add_text("id", hashed(entry.id))
-            document.add_text("keys", " ".join((*entry.joins, entry.marks)))
-            document.add_bytes("entry", packed((*entry[:3], "", *entry[4:])))
-            self._writer.add_document(document)  # type: ignore[union-attr]
+    def put(self, entries: Iterable[Entry]) -> None:
+        """Each replaces any stored one with its id."""
+        remaining = iter(entries)
+        while self._writer and (some := list(islice(remaining, _PUT_AT_ONCE))):
+            self.remove([entry.id for entry in some])
+            for entry in some:
+                document = tantivy.Document()
+                document.add_text("id", hashed(entry.id))
+                document.add_text("keys", " ".join((*entry.joins, entry.marks)))
+                document.add_bytes("entry", packed((*entry[:3], "", *entry[4:])))
+                self._writer.add_document(document)
 
 
 @contextmanager

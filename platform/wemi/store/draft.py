@@ -33,6 +33,8 @@ class Draft(State):
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        # What an interrupted write leaves for the next. A load passes hidden folders by.
+        self.unfinished = path.absolute().with_name(".wemi-unfinished")
         self.changed = False
         # What a writer keeps in the draft's folder for a while. It goes however the write ends.
         self.temporaries = ExitStack()

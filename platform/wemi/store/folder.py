@@ -13,13 +13,14 @@ from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
 
-from wemi.errors import NotFoundError, StoreError
+from wemi.errors import ClusterError, NotFoundError, StoreError
 from wemi.memory import without_collecting
 from wemi.progress import Progress, silent
 from wemi.store.draft import Draft
 from wemi.store.files import has_linked, replace_text, sync
 from wemi.store.kept_open import Keeper
 from wemi.store.snapshot import FORMAT, MANIFEST, Manifest, Snapshot, check_format
+from wemi.workers import ProcessEndedError
 
 MARKER = "wemi-store.json"
 _POINTER = "CURRENT"
@@ -124,7 +125,7 @@ class StoreFolder:
         self, action: str, progress: Progress, start: Snapshot | None = None, copy: bool = False
     ) -> Iterator[Draft]:
         """Yield a fork of the current snapshot, or of `start`, and make it current if changed."""
-        draft = Draft(self.path / "draft")
+        draft, is_interrupted = Draft(self.path / "draft"), False
         with self._lock(progress), without_collecting(), ExitStack() as lent:
             try:
                 base = self.current()
@@ -143,10 +144,16 @@ class StoreFolder:
                     self._publish(draft.path, name)
                     if kept:
                         kept.same_as = name
+            except (KeyboardInterrupt, ClusterError):
+                is_interrupted = True
+                raise
             except OSError as error:
+                is_interrupted = isinstance(error, ProcessEndedError)
                 raise StoreError(f"The store could not be written: {error}") from None
             finally:
                 draft.close()
+                if not is_interrupted:
+                    shutil.rmtree(draft.unfinished, ignore_errors=True)
                 shutil.rmtree(draft.path, ignore_errors=True)
             for old in self._committed()[self.keep :]:
                 self._discard_unless_held(old)

@@ -1,6 +1,6 @@
 """Conclude: from pieces of the sources to files of the catalogue, and facts to describe it by."""
 
-import tempfile
+import hashlib
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import closing
@@ -10,16 +10,15 @@ from typing import NamedTuple
 
 from wemi import ntriples
 from wemi.description import facts, partitions
-from wemi.description.fact_file import FactFile, Row, rows_of
+from wemi.description.fact_file import FactFile, Group, Row, rows_of
 from wemi.description.facts import Facts
-from wemi.description.partitions import Group
 from wemi.inference.catalogue_files import CatalogueFile
 from wemi.inference.schema import Schema
 from wemi.inference.stored_schema import stored_schema
-from wemi.progress import Meter, Progress
+from wemi.progress import Meter
 from wemi.store.new_database import QuadFile
 from wemi.store.snapshot import State
-from wemi.workers import Workers
+from wemi.writing.means import Means
 
 _BYTES_A_PARTITION = 2_500_000
 
@@ -27,26 +26,14 @@ _BYTES_A_PARTITION = 2_500_000
 Piece = tuple[str, bytes]
 
 
-class Means(NamedTuple):
-    """What every stage works with."""
-
-    folder: Path
-    workers: Workers
-    progress: Progress
-
-    def new_folder(self) -> Path:
-        return Path(tempfile.mkdtemp(dir=self.folder))
-
-
 class Part(NamedTuple):
     sources: QuadFile
     catalogue: CatalogueFile
-    groups: dict[int, Group]
 
 
 class Concluded(NamedTuple):
     schema: Schema
-    # A `FactFile`. The folder that it is in has the parts too.
+    # A `FactFile`.
     facts: Path
     hierarchy: QuadFile
     parts: tuple[Part, ...] = ()
@@ -61,8 +48,10 @@ class Concluded(NamedTuple):
         return [*(p.sources for p in self.parts), *(c.file for c in self.catalogue), self.hierarchy]
 
     @property
-    def groups(self) -> dict[int, Group]:
-        return {number: group for part in self.parts for number, group in part.groups.items()}
+    def digest(self) -> str:
+        """A part's folder is made for just one content."""
+        folders = [part.sources.path for part in self.parts]
+        return hashlib.sha256(repr([self.schema.digest, folders]).encode()).hexdigest()
 
 
 def conclude(pieces: Iterable[Piece], size: int, schema: Schema, means: Means) -> Concluded:
@@ -86,11 +75,15 @@ def with_more(
     pieces: Iterable[Piece], earlier: Concluded, means: Means, size: int = 0
 ) -> Concluded:
     parts, meter = list(earlier.parts), Meter(means.progress, "Inferring", "triples")
-    work = partial(_of_partition, earlier.schema, earlier.facts.parent)
+    numbered, schema = enumerate(_partitions(pieces), len(parts)), earlier.schema
+    classes = (Part, QuadFile, CatalogueFile, Group)
 
     def rows() -> Iterator[Row]:
-        for part, some in means.workers.map(work, enumerate(_partitions(pieces), len(parts))):
+        for part, groups, some in means.resumed(
+            partial(_of_partition, schema), numbered, f"conclude {schema.digest}", classes
+        ):
             parts.append(part)
+            file.add_groups(groups)
             yield from some
             meter.show(done := sum(each.sources.lines for each in parts), size and done / size)
 
@@ -112,12 +105,12 @@ def _partitions(pieces: Iterable[Piece]) -> Iterator[dict[str, list[bytes]]]:
 
 def _of_partition(
     schema: Schema, folder: Path, numbered: tuple[int, dict[str, list[bytes]]]
-) -> tuple[Part, list[Row]]:
+) -> tuple[Part, list[Group], list[Row]]:
     number, by_graph = numbered
     found: defaultdict[str, Facts] = defaultdict(dict)
     catalogue: dict[str, set[tuple[str, str]]] = {}
     lines = 0
-    with (path := folder / f"{number}.nq").open("wb") as file:
+    with (path := folder / "sources.nq").open("wb") as file:
         for graph, texts in by_graph.items():
             file.write((text := b"".join(texts)).replace(b" .\n", f" {graph} .\n".encode()))
             asserted = ntriples.split_by_property(text.decode())
@@ -128,5 +121,5 @@ def _of_partition(
                 if catalogue.setdefault(p, pairs) is not pairs:
                     catalogue[p] |= pairs
     groups, group_of = partitions.groups_in(found, number << 32)
-    written = CatalogueFile.write(folder / f"{number}.nt", catalogue)
-    return Part(QuadFile(path, lines, is_named=True), written, groups), rows_of(found, group_of)
+    written = CatalogueFile.write(folder / "catalogue.nt", catalogue)
+    return Part(QuadFile(path, lines, is_named=True), written), groups, rows_of(found, group_of)

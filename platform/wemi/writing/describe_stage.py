@@ -1,5 +1,6 @@
 """Describe: from facts to files of triples and index entries, for every resource and work."""
 
+import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import closing
@@ -11,7 +12,7 @@ from pathlib import Path
 from wemi import ntriples
 from wemi.description import as_triples, census, facts
 from wemi.description.describing import Batch
-from wemi.description.fact_file import FactFile, rows_of
+from wemi.description.fact_file import FactFile, Row, rows_of
 from wemi.description.facts import Facts
 from wemi.description.partitions import Partition, partitioned
 from wemi.ntriples import Triple
@@ -22,9 +23,11 @@ from wemi.store.new_database import QuadFile
 from wemi.works import addresses
 from wemi.works import as_triples as work_triples
 from wemi.works.assembling import Assembler
-from wemi.writing.conclude_stage import Concluded, Means
+from wemi.writing.conclude_stage import Concluded
+from wemi.writing.means import Means
 
 _AGENTS_A_PARTITION = 4000
+_TRIPLES_AT_ONCE = 10_000
 _NAME = "name"
 
 
@@ -42,45 +45,56 @@ class Described:
     addresses: tuple[set[Triple], set[Triple]] = field(default_factory=lambda: (set(), set()))
 
 
+_CLASSES = (Described, QuadFile, Counter, defaultdict)
+
+
 def describe(concluded: Concluded, ledger: Ledger, means: Means) -> Iterator[Described]:
-    folder, credits, done = means.new_folder(), Counter[str](), 0
-    _copy(ledger, folder / "ledger")
+    copy, credits, done = means.new_folder() / "ledger", Counter[str](), 0
+    depends_on = f"describe {concluded.digest} {_copy(ledger, copy)}"
     with closing(FactFile(concluded.facts)) as file:
-        shares = partitioned(concluded.groups, file, addresses.stored_fellows(ledger.database))
-    work = partial(_of_resources, concluded.facts, folder)
-    meter = Meter(means.progress, "Describing", "resources")
-    for count, described in enumerate(means.workers.map(work, list(enumerate(shares))), 1):
+        shares = partitioned(file, addresses.stored_fellows(ledger.database))
+    work, meter = (
+        partial(_of_resources, concluded.facts, copy),
+        Meter(means.progress, "Describing", "resources"),
+    )
+    for count, described in enumerate(means.resumed(work, shares, depends_on, _CLASSES), 1):
         credits.update(described.credits)
         meter.show(done := done + described.resources, count / len(shares))
         yield described
     agents = iter(sorted(credits.items()))
     people = iter(lambda: dict(islice(agents, _AGENTS_A_PARTITION)), {})
-    work_on_people = partial(_of_people, concluded.facts, folder)
-    yield from means.workers.map(work_on_people, enumerate(people, len(shares)))
+    yield from means.resumed(partial(_of_people, concluded.facts), people, depends_on, _CLASSES)
 
 
-def _copy(ledger: Ledger, path: Path) -> None:
-    """Other processes cannot read a database that this one writes."""
-    found: defaultdict[str, Facts] = defaultdict(dict)
-    facts.add(found, _NAME, [(source.graph, source.name) for source in ledger.sources()])
-    for p, pairs in ntriples.by_property(addresses.stored_triples(ledger.database)).items():
-        facts.add(found, p, pairs)
+def _copy(ledger: Ledger, path: Path) -> str:
+    """Other processes cannot read a database that this one writes. Gives a digest."""
+    names = ((source.graph, _NAME, source.name) for source in ledger.sources())
+    triples, digest = chain(names, addresses.stored_triples(ledger.database)), hashlib.sha256()
+
+    def rows() -> Iterator[Row]:
+        while some := list(islice(triples, _TRIPLES_AT_ONCE)):
+            digest.update(repr(some).encode())
+            found: defaultdict[str, Facts] = defaultdict(dict)
+            for p, pairs in ntriples.by_property(some).items():
+                facts.add(found, p, pairs)
+            yield from rows_of(found, {})
+
     with closing(FactFile(path)) as file:
-        file.add(rows_of(found, {}))
+        file.add(rows())
+    return digest.hexdigest()
 
 
-def _of_resources(known: Path, folder: Path, numbered: tuple[int, Partition]) -> Described:
-    number, batches = numbered
-    found, lines = Described(folder / f"{number}.jsonl"), 0
+def _of_resources(known: Path, copy: Path, folder: Path, batches: Partition) -> Described:
+    found, lines = Described(folder / "entries.jsonl"), 0
     with (
         closing(FactFile(known)) as source,
-        closing(FactFile(folder / "ledger")) as ledger,
+        closing(FactFile(copy)) as ledger,
         found.entries.open("wb") as index,
-        (path := folder / f"{number}.nt").open("wb") as triples,
+        (path := folder / "descriptions.nt").open("wb") as triples,
     ):
         book = addresses.AddressBook(ledger.values)
         assembler = Assembler(book, cache(lambda graph: ledger.values(graph, _NAME)[0]))
-        for seeds in batches:
+        for seeds in map(source.seeds_of, batches):
             assembly = assembler.assemble(batch := Batch(source, seeds))
             for piece in chain(as_triples.in_pieces(batch), work_triples.in_pieces(assembly)):
                 triples.write(piece.encode())
@@ -98,11 +112,10 @@ def _of_resources(known: Path, folder: Path, numbered: tuple[int, Partition]) ->
     return found
 
 
-def _of_people(known: Path, folder: Path, numbered: tuple[int, Mapping[str, int]]) -> Described:
-    number, credits = numbered
+def _of_people(known: Path, folder: Path, credits: Mapping[str, int]) -> Described:
     with (
         closing(FactFile(known)) as source,
-        (path := folder / f"{number}.jsonl").open("wb") as file,
+        (path := folder / "entries.jsonl").open("wb") as file,
     ):
         file.writelines(indexing.as_lines(entries.for_people(source, credits)))
     return Described(path)

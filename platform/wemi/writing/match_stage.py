@@ -1,7 +1,7 @@
 """Match: from the catalogue to the works, editions and people that are one."""
 
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import closing
+from contextlib import AbstractContextManager, closing
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -13,27 +13,30 @@ from wemi.description.describing import Batch
 from wemi.description.fact_file import FactFile, Row, rows_of
 from wemi.description.partitions import Partition, partitioned
 from wemi.inference.catalogue_files import CatalogueFile, terms_in, triples_with
-from wemi.matching import as_triples, entries, gathering, memo, unseen
-from wemi.matching.finding import Findings, Wide
+from wemi.matching import as_triples, entries, gathering, memo, table, unseen
+from wemi.matching.finding import Wide
 from wemi.matching.gathering import Gathered, Knowledge
 from wemi.matching.memo import Entry, Memo
 from wemi.matching.profiling import profiled
+from wemi.matching.results import Results
 from wemi.matching.running import Run
+from wemi.matching.table import Table
 from wemi.progress import Meter
 from wemi.store.change import Change
 from wemi.store.draft import Draft
-from wemi.store.incoming_triples import Statements
+from wemi.store.incoming_triples import Spool, Statements
 from wemi.store.ledger import MATCHES, Source
 from wemi.store.snapshot import MATCHING
-from wemi.writing.conclude_stage import Concluded, Means
+from wemi.writing.conclude_stage import Concluded
+from wemi.writing.means import Means
 
 _WORKS_A_PARTITION = 1000
 # Each is sent all the counts.
-_MOST_PARTITIONS = 32
+_MOST_PARTITIONS = 128
 
 
 class Matched(NamedTuple):
-    findings: Findings
+    results: Results
     # Whether the links differ from the stored ones.
     changed: bool
     links: Change
@@ -41,65 +44,79 @@ class Matched(NamedTuple):
 
 
 def profile(concluded: Concluded, means: Means) -> Iterator[Entry]:
-    files, workers, count = concluded.catalogue, means.workers, 0
+    files, count = concluded.catalogue, 0
     means.progress("Matching: reading the works")
     knowledge = Knowledge(triples_with(files, *gathering.KNOWING), terms_in(files)[1])
     with closing(FactFile(triples := means.new_folder() / "triples")) as file:
-        file.add(chain.from_iterable(workers.map(partial(_by_subject, knowledge.terms), files)))
+        work = partial(_by_subject, knowledge.terms)
+        # Rows come sooner than they are filed, so only a few partitions may be done ahead.
+        file.add(chain.from_iterable(means.workers.map(work, iter(files))))
     together = [(s, o) for s, _, o in triples_with(files, *gathering.READ_TOGETHER) if o[0] != '"']
     with closing(FactFile(concluded.facts)) as file:
-        shares = partitioned(concluded.groups, file, together)
-    work = partial(_profiled, concluded.facts, triples, knowledge)
+        shares = partitioned(file, together)
+    profiling = partial(_profiled, concluded.facts, triples, knowledge)
+    results = means.resumed(profiling, shares, f"profile {concluded.digest}", [Entry])
     meter = Meter(means.progress, "Matching", "works read")
-    for done, some in enumerate(workers.map(work, shares), 1):
+    for done, some in enumerate(results, 1):
         yield from some
         count += sum(entry.tallies is not None for entry in some)
         meter.show(count, done / len(shares))
 
 
-def suggest(given: Iterable[Entry], means: Means) -> Findings:
+def laid_out(given: Iterable[Entry], means: Means) -> AbstractContextManager[Table]:
+    return table.laid_out(given, means.new_folder() / "table")
+
+
+def suggest(given: Table, means: Means) -> Results:
     """Nothing is kept."""
-    return Run(Memo(None, None), given, ()).findings(partial(_compared, means))
+    return Run(Memo(None, None), given, ()).results(partial(_compared, means))
 
 
-def match(
-    draft: Draft, given: Iterable[Entry], renewed: Collection[str] | None, means: Means
-) -> Matched:
-    """`given` are the entries of the `renewed` nodes, or with None of the whole catalogue."""
+def match(draft: Draft, given: Table, renewed: Collection[str] | None, means: Means) -> Matched:
+    """`given` has the entries of the `renewed` nodes, or with None of the whole catalogue."""
     if renewed is None:
         unseen.forget_all(draft)
     with memo.opened(draft.path / MATCHING) as kept:
         run = Run(kept, given, renewed or ())
-        findings = run.findings(partial(_compared, means))
+        results = run.results(partial(_compared, means))
     unseen.write(draft, ())
     stored, record = draft.ledger.source(MATCHES), Source(MATCHES, "matches")
     if renewed is None:
-        links = as_triples.of_findings(findings)
+        links, spool = Statements(), draft.temporaries.enter_context(closing(Spool(means.folder)))
+        for text in as_triples.texts_of(results):
+            links.append(text, spool)
         record.origins = {"match": links.digest}
         changed = not stored or stored.origins != record.origins or stored.edited
         change = Change({MATCHES}, added={MATCHES: links})
     else:
         before = set(as_triples.StoredLinks(draft.data).triples_from(run.nodes()))
-        after = set(as_triples.all_of(findings))
+        after = set(as_triples.all_of(results))
         changed, come = before != after, Statements(sorted(after - before))
         change = Change(removed={MATCHES: before - after}, added={MATCHES: come})
-    return Matched(findings, changed, change, {MATCHES: record})
+    return Matched(results, changed, change, {MATCHES: record})
 
 
-def _compared(means: Means, wide: Wide, neighbourhoods: list[list[bytes]]) -> Iterator[Findings]:
-    means.progress(f"Matching: comparing {(total := sum(map(len, neighbourhoods))):,} works")
-    shares: list[list[list[bytes]]] = []
-    room = 0
-    for each in neighbourhoods:
-        if room <= 0:
-            shares.append([])
-            room = max(_WORKS_A_PARTITION, total // _MOST_PARTITIONS)
-        shares[-1].append(each)
-        room -= len(each)
-    meter, done = Meter(means.progress, "Matching", "works compared"), 0
-    results = means.workers.map(partial(entries.compared, wide), shares)
-    for share, found in zip(shares, results, strict=True):
-        meter.show(done := done + sum(map(len, share)), done / total)
+def _compared(
+    means: Means, wide: Wide, neighbourhoods: Iterable[list[bytes]], total: int
+) -> Iterator[bytes]:
+    means.progress(f"Matching: comparing {total:,} works")
+    done, meter = [0], Meter(means.progress, "Matching", "works compared")
+
+    def shares() -> Iterator[list[list[bytes]]]:
+        share, size = [], 0
+        for each in neighbourhoods:
+            share.append(each)
+            size += len(each)
+            if (
+                size - done[-1] >= max(_WORKS_A_PARTITION, total // _MOST_PARTITIONS)
+                or size == total
+            ):
+                done.append(size)
+                yield share
+                share = []
+
+    for number, found in enumerate(means.workers.map(partial(entries.compared, wide), shares()), 1):
+        meter.show(done[number], done[number] / total)
         yield from found
 
 
@@ -109,11 +126,11 @@ def _by_subject(terms: set[str], file: CatalogueFile) -> list[Row]:
 
 
 def _profiled(
-    described: Path, triples: Path, knowledge: Knowledge, batches: Partition
+    described: Path, triples: Path, knowledge: Knowledge, _folder: Path, batches: Partition
 ) -> list[Entry]:
     found: list[Entry] = []
     with closing(FactFile(described)) as source, closing(FactFile(triples)) as others:
-        for seeds in batches:
+        for seeds in map(source.seeds_of, batches):
             batch = Batch(source, seeds, is_wanted=facts.tells_of_more_than_a_shelf)
             found += entries.of(profiled(Gathered(knowledge, batch.descriptions, others.facts_of)))
             batch.release()

@@ -37,15 +37,16 @@ def run(
         from wemi.writing import match_stage, rematching
 
         if changed := is_small and rematching.profile(draft, reach):
-            matched = match_stage.match(draft, *changed, writer.means)
+            with match_stage.laid_out(changed[0], writer.means) as table:
+                matched = match_stage.match(draft, table, changed[1], writer.means)
         else:
             concluded = concluded or conclude_stage.of_stored(draft, writer.means, but=[MATCHES])
-            entries = list(match_stage.profile(concluded, writer.means))
-            if data:
-                # The engine has the cores that the next step leaves idle.
-                data.add(concluded.files)
-            matched = match_stage.match(draft, entries, None, writer.means)
-            del entries
+            entries = match_stage.profile(concluded, writer.means)
+            with match_stage.laid_out(entries, writer.means) as table:
+                if data:
+                    # The engine has the cores that the next step leaves idle.
+                    data.add(concluded.files)
+                matched = match_stage.match(draft, table, None, writer.means)
             concluded = conclude_stage.with_more(matched.links.pieces(), concluded, writer.means)
         if data:
             writer.note(matched.links, matched.records)

@@ -11,8 +11,9 @@ from wemi.store.new_database import NewDatabase, QuadFile
 from wemi.store.snapshot import DESCRIPTIONS, SEARCH
 from wemi.works import addresses
 from wemi.works import as_triples as work_triples
-from wemi.writing.conclude_stage import Concluded, Means
+from wemi.writing.conclude_stage import Concluded
 from wemi.writing.describe_stage import Described
+from wemi.writing.means import Means
 
 
 def new_database(draft: Draft, means: Means) -> NewDatabase:
@@ -42,7 +43,6 @@ def descriptions(draft: Draft, described: Iterable[Described], means: Means) -> 
         for each in described:
             with each.entries.open("rb") as lines:
                 index.add(lines)
-            each.entries.unlink()
             files += [each.triples] if each.triples else []
             for graph, found in each.counts.items():
                 counts[graph].update(found)

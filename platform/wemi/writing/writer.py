@@ -24,7 +24,8 @@ from wemi.store.ledger import DEFAULT_SOURCE, DERIVED, Source, is_built_in, libr
 from wemi.store.new_database import NewDatabase
 from wemi.workers import Workers
 from wemi.writing import conclude_stage, store_stage
-from wemi.writing.conclude_stage import Concluded, Means, stored_pieces
+from wemi.writing.conclude_stage import Concluded, stored_pieces
+from wemi.writing.means import Means
 
 # They describe the graphs that come from files. Any other graph of a change counts as edited.
 Records = Mapping[str, Source]
@@ -49,8 +50,9 @@ class Writer:
 
     @cached_property
     def means(self) -> Means:
-        folder, workers = self.draft.scratch, self._workers()
-        return Means(folder, self.draft.temporaries.enter_context(closing(workers)), self.progress)
+        draft, folder = self.draft, self.draft.scratch
+        workers = draft.temporaries.enter_context(closing(self._workers()))
+        return Means(folder, workers, self.progress, draft.unfinished)
 
     def user_graphs(self) -> list[str]:
         return [graph for graph in self.draft.data.graphs() if not is_built_in(graph)]
