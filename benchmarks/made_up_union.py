@@ -61,10 +61,6 @@ class Record(NamedTuple):
     def title(self) -> str:
         return _subfield(self.fields, "245")
 
-    @property
-    def barcode(self) -> str:
-        return _subfield(self.fields, "852", "p")
-
     def corrected(self) -> "Record":
         return self._replace(fields=[*self.fields, ("650", " 0\x1faRecataloguing.")])
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from urllib.parse import urlencode
 
 from benchmarks import engines, soak
-from benchmarks.client import Client, rows
+from benchmarks.client import Client
 from benchmarks.made_up_union import LIBRARIES, Record, Union, seeds_in
 from benchmarks.measures import HTML, Line, load_profile
 from benchmarks.timing import Cost, timed
@@ -169,8 +169,8 @@ def _soak(
         record, fresh = chance.choice(records), chance.random()
         work = addresses[record.number]
         _, body = client.get(f"/queries/copies-of-work?{urlencode({'work': work})}")
-        if record.barcode not in str(rows(body)):
-            raise RuntimeError(f"{work} lacks the copy {record.barcode}")
+        if f"/item/{record.number}/".encode() not in body:
+            raise RuntimeError(f"{work} lacks the copies of {record.number}")
         client.get(f"/work/{work[-12:]}?fresh={fresh}", HTML)
         client.get(f"{_search(record)}&fresh={fresh}", HTML)
         client.get(client.path_of(f"DESCRIBE <{work}> # {fresh}"), "text/turtle")

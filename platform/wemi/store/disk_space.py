@@ -7,7 +7,7 @@ from wemi.errors import StoreError
 from wemi.progress import Progress
 
 # Bytes for each triple of the sources, with the working files: for bare RDF, and for full records.
-_LEAST, _USUAL = 500, 2000
+_LEAST, _USUAL = 500, 2200
 # A smaller build fails as soon as a check would.
 _FEWEST_CHECKED = 100_000
 
