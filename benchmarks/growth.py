@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks import engines, lopsided
-from benchmarks.growth_tasks import Task, measure, tasks
+from benchmarks.growth_tasks import ENGINE, Task, measure, tasks
 from wemi import Catalogue, WemiError
 from wemi.capped.pool import Pool
 from wemi.settings import Settings
@@ -63,24 +63,32 @@ def of_shape(shape: str, top: Path, options: argparse.Namespace) -> dict[str, di
             found["load"][size] = cost
     names = {task[0] for task in tasks(shape, 0) if re.search(options.only, task[0])}
     for _ in range(_TRIES):
+        names |= {ENGINE} if names else set()
         for size, folder in folders.items() if names else ():
             chosen = (task for task in tasks(shape, size) if task[0] in names)
             for name, cost in costs(chosen, folder, options.limit):
                 found[name][size] = Cost(*map(min, cost, found[name].get(size, cost)))
-        names = {name for name in names if MOST_GROWTH < growth(found[name]) < math.inf}
+        names = {name for name in names if MOST_GROWTH < growth(found[name], found[ENGINE]) < math.inf}
     return found
 
 
-def growth(by_size: dict[int, Cost]) -> float:
-    """The worst rise in time or memory from one size to the next, against the rise in size."""
+def growth(by_size: dict[int, Cost], engine: dict[int, Cost]) -> float:
+    """The worst rise in time or memory from one size to the next, against the rise in size.
+
+    Where the engine's own time rises more than the size does, time is held against that.
+    """
     if STOPPED in by_size.values():
         return math.inf
-    rises = (
-        max(after, floor) / max(before, floor) * small / large
-        for small, large in pairwise(sorted(by_size))
-        for before, after, floor in zip(by_size[small], by_size[large], FLOOR, strict=True)
-    )
-    return max(rises, default=0)
+    worst = 0.0
+    for small, large in pairwise(sorted(by_size)):
+        seconds, mb = _rises(by_size[small], by_size[large])
+        floor, _ = _rises(engine.get(small, FLOOR), engine.get(large, FLOOR))
+        worst = max(worst, seconds / max(floor, large / small), mb * small / large)
+    return worst
+
+
+def _rises(before: Cost, after: Cost) -> Iterator[float]:
+    return (max(b, least) / max(a, least) for a, b, least in zip(before, after, FLOOR, strict=True))
 
 
 def main() -> None:
@@ -99,11 +107,12 @@ def main() -> None:
     for shape in options.shapes:
         with tempfile.TemporaryDirectory(prefix="wemi-growth-") as scratch:
             found = of_shape(shape, Path(options.keep or scratch).resolve(), options)
+        engine = found.get(ENGINE, {})
         slowest = sorted(found, key=lambda name: -max(found[name].values()).seconds)
         for rank, name in enumerate(slowest):
-            is_too_steep = (rise := growth(found[name])) > MOST_GROWTH
+            is_too_steep = (rise := growth(found[name], engine)) > MOST_GROWTH
             too_steep += is_too_steep
-            if is_too_steep or rank < options.show:
+            if is_too_steep or rank < options.show or name == ENGINE:
                 cells = (
                     f"{cost.seconds:.2f}, {cost.mb:.0f} |" if cost else "|"
                     for cost in map(found[name].get, options.sizes)

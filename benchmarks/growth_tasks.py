@@ -11,6 +11,8 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
 
+import pyoxigraph as ox
+
 from benchmarks.lopsided import BASE, SHAPES
 from wemi import Catalogue
 from wemi.capped.pool import InPlace
@@ -31,12 +33,14 @@ _NOT_RESOURCES = {
 _LISTS = "/ /works /clusters /sources /vocabulary /sitemap.xml /queries /sparql /search?q=1"
 _DOWNLOADS = "/works?format=csv /clusters?format=csv"
 _EXPORTS = {"sources": {}, "inferred": {"inferred": True}, "edm": {"profile": "edm"}}
+ENGINE = "the engine's own scan"
 
 # A name, a kind, and what that kind needs.
 Task = tuple[str, str, Any]
 
 
 def tasks(shape: str, size: int) -> Iterator[Task]:
+    yield ENGINE, "engine", None
     for query in Library():
         if "endpoint" not in query.parameters:
             values = _NOT_RESOURCES | {"other": f"{BASE}w{size - 1}"}
@@ -68,6 +72,9 @@ def measure(catalogue: Catalogue, reply: Reply, kind: str, what: Any) -> None:
             response = client.get(what, headers={"Accept": "text/html"})
             if response.status_code != 200 or not sum(map(len, response.iter_encoded())):
                 raise RuntimeError(f"{what} answered {response.status}.")
+        elif kind == "engine":
+            engine = catalogue.view().snapshot.data.engine
+            engine.dump(nowhere, ox.RdfFormat.N_TRIPLES, from_graph=ox.DefaultGraph())
         elif kind == "export":
             catalogue.export(nowhere, **what)
         else:
