@@ -31,7 +31,6 @@ _WAITING_A_JOB = 2
 class ProcessEndedError(OSError):
     def __init__(self, status: int) -> None:
         super().__init__(f"a worker process ended with status {status}")
-        self.status = status
 
 
 class Workers:

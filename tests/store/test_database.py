@@ -1,15 +1,10 @@
 import os
-import signal
-from contextlib import closing
-from functools import partial
+from contextlib import closing, suppress
+from pathlib import Path
 
-import pytest
-
-from support import dying
-from wemi.store import bulk, new_database
+from wemi.store import bulk, database, new_database
 from wemi.store.database import Database
-from wemi.store.new_database import NewDatabase, QuadFile
-from wemi.workers import Workers
+from wemi.store.new_database import QuadFile
 
 
 def quads(count, graph=""):
@@ -18,12 +13,13 @@ def quads(count, graph=""):
     )
 
 
-def test_only_a_large_batch_goes_in_as_index_files(tmp_path):
+def test_only_a_large_batch_goes_in_as_index_files(tmp_path, monkeypatch):
     """Small bulk loads in a row can crash the engine, though only now and then."""
+    monkeypatch.setattr(bulk, "FEWEST_IN_BULK", 10)
     data = Database(tmp_path / "data", writable=True)
     at_first = data.file_count()
     for count, makes_files in ((5, False), (40, True)):
-        bulk.load(data.engine, [(False, quads(count).encode())], 2 * count, 2, fewest_in_bulk=10)
+        bulk.load(data.engine, [(False, quads(count).encode())], 2 * count, 2)
         assert (data.file_count() > at_first) == makes_files
         assert len(data.values("<a:s>", "<a:p>")) == len(data.values("_:b", "<a:p>")) == count
 
@@ -42,43 +38,6 @@ def test_a_long_file_goes_in_whole_and_in_batches(tmp_path, monkeypatch):
     )
 
 
-@pytest.fixture
-def made(tmp_path, monkeypatch):
-    """Makes a database in other processes, and gives its counts."""
-    monkeypatch.setattr(new_database, "_LARGE", 0)
-    monkeypatch.setenv("PYTHONPATH", os.path.dirname(dying.__file__) + "/..", prepend=":")
-
-    def made(*counts):
-        with closing(Workers(2)) as workers, closing(NewDatabase(tmp_path, workers)) as database:
-            for count in counts:
-                (path := tmp_path / str(count)).write_text(quads(count, "<a:g>"))
-                database.add([QuadFile(path, 2 * count, is_named=True)])
-            return database.finish(["<a:g>", "<a:empty>"]).result(), Database(database.path)
-
-    return made
-
-
-def test_a_process_of_its_own_fills_a_database_and_keeps_blank_nodes(made):
-    counts, data = made(10, 2500)
-    assert (counts["<a:g>"].properties, counts["<a:empty>"].properties) == ({"<a:p>": 5000}, {})
-    assert len(list(data.match("_:b", None, None, "<a:g>"))) == 2500
-    assert sorted(data.graphs()) == ["<a:empty>", "<a:g>"]
-
-
-@pytest.mark.parametrize(("cause", "times"), [(signal.SIGKILL, 1), (signal.SIGABRT, 2)])
-def test_its_death_or_a_second_crash_is_an_error(made, monkeypatch, cause, times):
-    monkeypatch.setattr(new_database, "_fill", partial(dying.fill_and_die, cause, times))
-    with pytest.raises(OSError, match=f"ended with status -{cause:d}"):
-        made(5)
-
-
-def test_after_one_crash_it_starts_again(made, monkeypatch):
-    monkeypatch.setattr(new_database, "_fill", partial(dying.fill_and_die, signal.SIGABRT, 1))
-    counts, data = made(5)
-    assert counts["<a:g>"].properties == {"<a:p>": 10}
-    assert not list(data.path.glob("bulk-*"))
-
-
 def test_many_nodes_are_looked_up_as_one_is(tmp_path):
     values = ['"a\\tb .\\n"@en', '"7"^^<http://www.w3.org/2001/XMLSchema#integer>', "_:far"]
     values += ["<a:far>", "<<( <a:s> <a:p> <a:o> )>>"]
@@ -91,3 +50,15 @@ def test_many_nodes_are_looked_up_as_one_is(tmp_path):
         assert data.about(["<a:named>", "<a:1>"], "<a:g>") == [("<a:named>", "<a:p>", "_:named")]
         there = {*nodes, "_:far", "<a:far>"}
         assert data.mentioned([*there, "<a:named>", "_:named", "<a:p>"]) == there
+
+
+def test_the_engines_merging_gives_way_to_the_write(tmp_path):
+    with closing(Database(tmp_path / "data", writable=True)):
+        niceness = {}
+        for thread in Path("/proc/self/task").iterdir():
+            # Those that opened its files may be ending.
+            with suppress(OSError):
+                name = (thread / "comm").read_text()[:11]
+                niceness[name] = os.getpriority(os.PRIO_PROCESS, int(thread.name))
+    assert niceness["rocksdb:low"] >= database.YIELDING
+    assert niceness["rocksdb:hig"] == os.getpriority(os.PRIO_PROCESS, 0)

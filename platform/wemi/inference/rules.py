@@ -78,9 +78,7 @@ def drawn_from(files: list[CatalogueFile], schema: Schema, folder: Path) -> list
         while True:
             wanted = _terms_read(rules, files) - loaded
             pieces = ((False, text) for file in files for text in file.texts(wanted))
-            bulk.load(
-                data.engine, pieces, sum(each.file.lines for each in files), 1, bulk.FEWEST_IN_BULK
-            )
+            bulk.load(data.engine, pieces, sum(each.file.lines for each in files), 1)
             loaded |= wanted
             # One conclusion may lead to another, or rule one out.
             following = data.insert(implied)

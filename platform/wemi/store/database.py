@@ -4,6 +4,8 @@ import os
 from collections import Counter
 from collections.abc import Collection, Container, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import cache
 from itertools import islice
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
@@ -19,6 +21,8 @@ _TRIPLES_PER_TEXT = 10_000
 _FEW_TRIPLES = 2
 _NODES_A_QUERY = 250
 _MARK = "<urn:wemi:built-in:mark>"
+# The niceness of work that can wait. It gets a tenth of a busy core.
+YIELDING = 10
 _POSITIONS = tuple(ox.Variable(name) for name in "spo")
 
 
@@ -31,6 +35,8 @@ class Database:
     def __init__(self, path: Path, *, writable: bool = False) -> None:
         self.path = path
         self.engine = ox.Store(str(path)) if writable else ox.Store.read_only(str(path))
+        if writable:
+            _let_merging_yield()
 
     def close(self) -> None:
         """Release the files. The engine closes when its last reference goes."""
@@ -161,7 +167,7 @@ class Database:
             for graph, triples in by_graph.items()
         ]
         if (total := sum(map(len, by_graph.values()))) >= bulk.FEWEST_IN_BULK:
-            bulk.load(self.engine, pieces, total, 2, bulk.FEWEST_IN_BULK)
+            bulk.load(self.engine, pieces, total, 2)
         else:
             self.engine.extend(ntriples.quads(b"".join(text for _, text in pieces)))
 
@@ -188,6 +194,18 @@ class Database:
 
     def file_count(self) -> int:
         return sum(name.endswith(".sst") for name in os.listdir(self.path))
+
+
+@cache
+def _let_merging_yield() -> None:
+    """The engine's first writable database starts the threads that merge the files of them all.
+
+    A merge may rewrite a whole index, and no write needs to wait for that. Only Linux lists them.
+    """
+    for thread in Path("/proc/self/task").glob("*"):
+        with suppress(OSError):
+            if (thread / "comm").read_bytes().startswith(b"rocksdb:low"):
+                os.setpriority(os.PRIO_PROCESS, int(thread.name), YIELDING)
 
 
 def _graph(graph: str | None) -> ox.NamedNode | ox.BlankNode | ox.DefaultGraph:

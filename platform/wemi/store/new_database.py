@@ -1,29 +1,28 @@
 """Make a database from files of N-Quads, in the background.
 
-A large one is filled in a process of its own. There the engine never waits for Python's lock, and
-its merging threads get only spare time: left alone, they would rewrite each index after every
-second batch. Another process, with threads of the usual priority, then merges once.
+For a large one, each batch becomes a database by itself, and those are merged once. Left alone, the
+engine would rewrite each index after every second batch. Both steps have processes of their own,
+where the engine never waits for Python's lock.
 """
 
 import os
 import secrets
-import signal
-import sys
+import shutil
 from collections.abc import Callable, Collection, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing, suppress
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from wemi.store import bulk
-from wemi.store.database import Counts, Database
-from wemi.workers import ProcessEndedError, Workers
+from wemi.store.database import YIELDING, Counts, Database
+from wemi.workers import Workers
 
 _Result = TypeVar("_Result")
-# From here on, a process of its own is worth the third of a second that it takes to start.
+_Counted = dict[str | None, Counts]
+# From here on, processes of its own are worth the third of a second that each takes to start.
 _LARGE = 100_000
-_YIELDING = 10
 _BYTES_A_PIECE = 2_000_000
 # Each takes a quarter of a gigabyte, and more do not go faster.
 _MOST_THREADS = 6
@@ -32,6 +31,7 @@ _MEMORY_TUNING = ":".join(
     f"glibc.malloc.{setting}"
     for setting in ("mxfast=0", f"trim_threshold={1 << 30}", f"top_pad={64 << 20}", "hugetlb=1")
 )
+_PARTS, _WHOLE = "parts", "whole"
 
 
 class QuadFile(NamedTuple):
@@ -48,78 +48,77 @@ class QuadFile(NamedTuple):
 class NewDatabase:
     def __init__(self, parent: Path, workers: Workers) -> None:
         # If the writer is killed, its process must not write into the next writer's draft.
-        self.path = parent.absolute() / secrets.token_hex(8)
-        self._workers, self._lines, self._files = workers, 0, set[QuadFile]()
+        self._folder = parent.absolute() / secrets.token_hex(8)
+        (self._folder / _PARTS).mkdir(parents=True)
+        self.path = self._folder / _WHOLE
+        self._workers, self._threads = workers, min(workers.jobs, _MOST_THREADS)
+        self._files, self._waiting = set[QuadFile](), list[QuadFile]()
         self._thread = ThreadPoolExecutor(1)
         self._steps: list[Future[None]] = []
 
     def add(self, files: Iterable[QuadFile]) -> None:
         """Any that it has been given before are passed over."""
-        self._files.update(given := [file for file in files if file not in self._files])
-        self._lines += sum(file.lines for file in given)
-        threads, is_large = min(self._workers.jobs, _MOST_THREADS), self._lines >= _LARGE
-        fill = partial(_fill, given, threads, is_large)
-        self._steps.append(self._thread.submit(self._run, fill, is_large))
+        self._waiting += (file for file in files if file.lines and file not in self._files)
+        self._files.update(self._waiting)
+        if self._waiting and _lines(self._files) >= _LARGE:
+            fill, self._waiting = partial(_in_parts, self._waiting, self._threads), []
+            self._steps.append(self._thread.submit(self._apart, fill))
 
-    def finish(
-        self, counted: Collection[str | None] = (), can_wait: bool = False
-    ) -> Future[dict[str | None, Counts]]:
-        """It is whole once the counts of those graphs are there. They exist, even if empty.
+    def finish(self, counted: Collection[str | None] = ()) -> Future[_Counted]:
+        """It is whole once the counts of those graphs are there. They exist, even if empty."""
 
-        A merge takes one core. One that `can_wait` keeps for a time when another does.
-        """
-        is_large = self._lines >= _LARGE
-
-        def merge() -> dict[str | None, Counts]:
+        def whole() -> _Counted:
+            if not self._steps:
+                return _counted(self.path, self._waiting, self._threads, counted)
             for step in self._steps:
                 step.result()
-            return self._run(partial(_merge, counted, is_large and can_wait), is_large)
+            return self._apart(partial(_merged, self._threads, counted))
 
-        return self._thread.submit(merge)
+        return self._thread.submit(whole)
 
-    def _run(self, work: Callable[[Path], _Result], is_large: bool) -> _Result:
-        if not is_large:
-            return work(self.path)
-        apart = partial(self._workers.apart, work, self.path, {"GLIBC_TUNABLES": _MEMORY_TUNING})
-        try:
-            return apart()
-        except ProcessEndedError as error:
-            if -error.status not in (signal.SIGSEGV, signal.SIGABRT):
-                raise
-        # After the engine's rare crash (see bulk.py) it starts again, as repeats do no harm.
-        for unfinished in self.path.glob("bulk-*.sst"):
-            unfinished.unlink()
-        return apart()
+    def _apart(self, work: Callable[[Path], _Result]) -> _Result:
+        settings = {"GLIBC_TUNABLES": _MEMORY_TUNING}
+        return self._workers.apart(partial(_in_spare_time, work), self._folder, settings)
 
     def close(self) -> None:
         self._thread.shutdown(cancel_futures=True)
 
 
-def _fill(files: list[QuadFile], threads: int, is_apart: bool, folder: Path) -> None:
-    with ThreadPoolExecutor(1) as thread:
-        database = thread.submit(_open, folder, is_apart).result()
-    with closing(database):
-        pieces = (piece for file in files for piece in file.pieces())
-        # An ordinary write would wait until the merging has caught up.
-        fewest = 1 if is_apart else bulk.FEWEST_IN_BULK
-        bulk.load(database.engine, pieces, sum(file.lines for file in files), threads, fewest)
-        if not is_apart:
-            database.flush()
+def _lines(files: Iterable[QuadFile]) -> int:
+    return sum(file.lines for file in files)
 
 
-def _open(folder: Path, with_idle_merging: bool) -> Database:
-    """The merging threads start here, and on Linux they inherit this one thread's priority."""
-    if with_idle_merging and sys.platform == "linux":
-        with suppress(OSError):
-            os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
-    return Database(folder, writable=True)
+def _pieces(files: Iterable[QuadFile]) -> Iterator[bulk.Quads]:
+    return (piece for file in files for piece in file.pieces())
 
 
-def _merge(counted: Collection[str | None], yields: bool, folder: Path) -> dict[str | None, Counts]:
-    os.nice(_YIELDING if yields else 0)
-    with closing(Database(folder, writable=True)) as database:
-        database.engine.optimize()
-        for empty in set(filter(None, counted)).difference(database.graphs()):
+def _in_spare_time(work: Callable[[Path], _Result], folder: Path) -> _Result:
+    """It takes the cores that the other stages leave idle, and all of them at the end."""
+    os.nice(YIELDING)
+    return work(folder)
+
+
+def _in_parts(files: list[QuadFile], threads: int, folder: Path) -> None:
+    bulk.load_in_parts(folder / _PARTS, _pieces(files), _lines(files), threads)
+
+
+def _merged(threads: int, counted: Collection[str | None], folder: Path) -> _Counted:
+    # Its second RocksDB stays out of all other processes.
+    from wemi.store.merging import merge
+
+    merge(sorted((folder / _PARTS).iterdir()), folder / _WHOLE, threads)
+    shutil.rmtree(folder / _PARTS)
+    return _counted(folder / _WHOLE, [], threads, counted)
+
+
+def _counted(
+    path: Path, more: list[QuadFile], threads: int, graphs: Collection[str | None]
+) -> _Counted:
+    with closing(Database(path, writable=True)) as database:
+        bulk.load(database.engine, _pieces(more), _lines(more), threads)
+        for empty in set(filter(None, graphs)).difference(database.graphs()):
             database.create_graph(empty)
         database.flush()
-        return database.counts(counted)
+        if more:
+            database.engine.optimize()
+        return database.counts(graphs)

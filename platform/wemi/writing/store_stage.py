@@ -28,7 +28,7 @@ def storing(draft: Draft, concluded: Concluded, data: NewDatabase | None) -> Ite
     """The engine finishes any new data while the block runs. Afterwards the draft has it."""
     if data:
         data.add(concluded.files)
-        counts = data.finish([None, *(s.graph for s in draft.ledger.sources())], can_wait=True)
+        counts = data.finish([None, *(s.graph for s in draft.ledger.sources())])
     yield
     if data:
         draft.note_counts(counts.result())
