@@ -68,7 +68,9 @@ def of_shape(shape: str, top: Path, options: argparse.Namespace) -> dict[str, di
             chosen = (task for task in tasks(shape, size) if task[0] in names)
             for name, cost in costs(chosen, folder, options.limit):
                 found[name][size] = Cost(*map(min, cost, found[name].get(size, cost)))
-        names = {name for name in names if MOST_GROWTH < growth(found[name], found[ENGINE]) < math.inf}
+        names = {
+            name for name in names if MOST_GROWTH < growth(found[name], found[ENGINE]) < math.inf
+        }
     return found
 
 

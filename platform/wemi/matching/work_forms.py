@@ -2,11 +2,11 @@
 
 import re
 from collections import defaultdict
-from functools import lru_cache
+from functools import cache, partial
 
 from wemi.folding import folded
 from wemi.matching.gathering import Gathered, Said
-from wemi.matching.lexicon import FILM, MUSIC, PICTURES
+from wemi.matching.lexicon import FILM, MUSIC, PICTURES, Lexicon
 from wemi.matching.profiles import Extent, Profile
 from wemi.matching.work_titles import WorkTitles
 
@@ -19,7 +19,7 @@ _MOST_WORDS_OF_A_FORM = 6
 class WorkForms:
     def __init__(self, known: Gathered, titles: WorkTitles) -> None:
         self._known, self._lexicon, self._titles = known, known.lexicon, titles
-        self._of_genres = lru_cache(maxsize=1 << 12)(self._read_genres)
+        self._of_genres = cache(partial(_of_genres, known.lexicon))
         self.parts = defaultdict(list)
         for whole, part in sorted(known.pairs["dct:hasPart"]):
             self.parts[whole].append(part)
@@ -42,21 +42,10 @@ class WorkForms:
         words = subtitles | _words(*values("responsibility", stack), *roles)
         is_adapted = is_adapted or bool(values("adaptation of", stack))
         profile.is_adaptation = is_adapted or lexicon.mark_an_adaptation(words)
-        profile.form = self._form(subtitles) or form
+        profile.form = _form(lexicon, subtitles) or form
         words = _words(*(each.statement for each in said))
         words.update(*(title.wording for title in profile.transcribed))
         profile.is_companion = not lexicon.companions.isdisjoint(words)
-
-    def _read_genres(self, genres: tuple[str, ...]) -> tuple[str, bool]:
-        """A comic need not be the adaptation of anything."""
-        words = _words(*genres)
-        return self._form(words), self._lexicon.mark_an_adaptation(
-            words - self._lexicon.forms.keys()
-        )
-
-    def _form(self, words: set[str]) -> str:
-        forms = {self._lexicon.forms[word] for word in words & self._lexicon.forms.keys()}
-        return PICTURES if PICTURES in forms else forms.pop() if len(forms) == 1 else ""
 
     def _extent(self, profile: Profile, stack: list[str], subtitles: set[str]) -> Extent:
         known, keys = self._known, {title.key for title in profile.titles}
@@ -76,6 +65,17 @@ class WorkForms:
         alike = (entry for entry in listed if any(word in folded(entry) for word in telling))
         is_listed = len(listed) > 2 and keys & self._titles.keys(alike)
         return Extent.COLLECTION if is_listed else Extent.PLAIN
+
+
+def _of_genres(lexicon: Lexicon, genres: tuple[str, ...]) -> tuple[str, bool]:
+    """A comic need not be the adaptation of anything."""
+    words = _words(*genres)
+    return _form(lexicon, words), lexicon.mark_an_adaptation(words - lexicon.forms.keys())
+
+
+def _form(lexicon: Lexicon, words: set[str]) -> str:
+    forms = {lexicon.forms[word] for word in words & lexicon.forms.keys()}
+    return PICTURES if PICTURES in forms else forms.pop() if len(forms) == 1 else ""
 
 
 def _words(*texts: str) -> set[str]:

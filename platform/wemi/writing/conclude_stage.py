@@ -97,10 +97,10 @@ def _partitions(pieces: Iterable[Piece]) -> Iterator[dict[str, list[bytes]]]:
     for graph, text in pieces:
         by_graph[graph].append(text)
         if (size := size + len(text)) >= _BYTES_A_PARTITION:
-            yield by_graph
+            yield dict(by_graph)
             by_graph, size = defaultdict(list), 0
     if by_graph:
-        yield by_graph
+        yield dict(by_graph)
 
 
 def _of_partition(

@@ -5,6 +5,7 @@ It has a folder of its own, with a checksum, since nothing here is synced to the
 """
 
 import hashlib
+import marshal
 import pickle
 import tempfile
 import zlib
@@ -22,6 +23,8 @@ from wemi.workers import Workers
 _Partition = TypeVar("_Partition")
 _Result = TypeVar("_Result")
 _RESULT = "result"
+# Later versions of marshal write equal values differently where one object occurs twice.
+_BY_VALUE = 2
 
 
 class Means(NamedTuple):
@@ -43,8 +46,8 @@ class Means(NamedTuple):
     ) -> Iterator[_Result]:
         """As `Workers.map`, but `work` also gets a new folder for its files.
 
-        `depends_on` stands for the work, and for all that it reads beside the partition, whose
-        `repr` must have its whole content. A result is made of plain values, paths and `classes`.
+        `depends_on` stands for the work, and for all that it reads beside the partition, which
+        is made of plain values. A result may have paths and `classes` too.
         """
         self.unfinished.mkdir(exist_ok=True)
         given = f"{digest_of_the_release()} {self.unfinished} {depends_on}"
@@ -59,9 +62,9 @@ class Means(NamedTuple):
 
 
 def _once(
-    work: Callable[[Path, _Partition], Any], home: Path, given: str, partition: _Partition
+    work: Callable[[Path, Any], Any], home: Path, given: str, partition: Any
 ) -> tuple[Path, bool]:
-    mark = home / hashlib.sha256(repr((given, partition)).encode()).hexdigest()
+    mark = home / hashlib.sha256(marshal.dumps((given, partition), _BY_VALUE)).hexdigest()
     with suppress(OSError, ValueError):
         name, checksum = mark.read_text().split()
         if _checksum(home / name) == checksum:

@@ -66,7 +66,7 @@ class Rule(NamedTuple):
         for test in self.required:
             if not test(indicators, subfields):
                 return False
-        return not any(test(indicators, subfields) for test in self.forbidden)
+        return not (self.forbidden and any(test(indicators, subfields) for test in self.forbidden))
 
 
 @dataclass(eq=False)
@@ -172,4 +172,10 @@ def _test(where: str, wanted: str) -> _Test:
         raise InputError(f"{where!r} is neither ind1, ind2, type nor subfields such as $a.")
     codes, search = set(where[1:]), values.compiled(wanted).search
 
-    return lambda _, subfields: any(code in codes and search(text) for code, text in subfields)
+    def has_one(_: str, subfields: Subfields) -> bool:
+        for code, text in subfields:  # noqa: SIM110, as `any` takes twice as long
+            if code in codes and search(text):
+                return True
+        return False
+
+    return has_one

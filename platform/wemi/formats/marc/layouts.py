@@ -74,7 +74,8 @@ class Layouts:
         found = [
             system
             for system in _systems()
-            if any(
+            if not system.signs.keys().isdisjoint(tags)
+            and any(
                 has_field_that_fits(record, tag, rules)
                 for tag, rules in system.signs.items()
                 if tag in tags

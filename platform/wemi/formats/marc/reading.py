@@ -127,6 +127,7 @@ def _apply(said: _Said, tag: str, found: Reading, fallbacks: Values) -> None:
         found.groups.append(Group(makes, tag, values, occurrence, False))
 
 
+@lru_cache(maxsize=256)
 def _two(indicators: str) -> str:
     return f"{indicators:2.2}".translate(_BLANKS)
 
