@@ -30,13 +30,16 @@ def measure(libraries: Path, commit: str | None, folder: Path) -> Iterator[Line]
     largest = max(libraries.rglob("*.mrc.xz"), key=lambda path: path.stat().st_size)
     (records := folder / "records.mrc").write_bytes(lzma.decompress(largest.read_bytes()))
     count = records.read_bytes().count(_END_OF_RECORD)
-    zebra = _zebra(records, folder / "zebra")
-    yield f"{largest.name}, records", {"wemi": count}
-    yield "Zebra, s", {"wemi": zebra.seconds}
-    yield "Zebra, KB a record", {"wemi": _kilobytes(folder / "zebra") / count}
+    # A shared machine's speed drifts, so the short run is timed on both sides of the long one.
+    before = _zebra(records, folder / "zebra").seconds
     cost = _build(_ROOT, records, store := folder / "one")
+    after = _zebra(records, folder / "zebra-again").seconds
+    yield f"{largest.name}, records", {"wemi": count}
+    yield "Zebra before, s", {"wemi": before}
+    yield "Zebra after, s", {"wemi": after}
+    yield "Zebra, KB a record", {"wemi": _kilobytes(folder / "zebra") / count}
     yield "one file, s", {"wemi": cost.seconds}
-    yield "one file, in Zebra's times", {"wemi": cost.seconds / zebra.seconds}
+    yield "one file, in Zebra's times", {"wemi": 2 * cost.seconds / (before + after)}
     yield "one file, peak MB", {"wemi": cost.peak_mb}
     yield "one file, KB a record with history", {"wemi": _kilobytes(store) / count}
     for part in sorted(filter(Path.is_dir, max(store.glob("snapshots/*")).iterdir())):
