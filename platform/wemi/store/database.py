@@ -205,7 +205,7 @@ def _let_merging_yield() -> None:
     for thread in Path("/proc/self/task").glob("*"):
         with suppress(OSError):
             if (thread / "comm").read_bytes().startswith(b"rocksdb:low"):
-                os.setpriority(os.PRIO_PROCESS, int(thread.name), YIELDING)
+                os.setpriority(os.PRIO_PROCESS, int(thread.name), os.nice(0) + YIELDING)
 
 
 def _graph(graph: str | None) -> ox.NamedNode | ox.BlankNode | ox.DefaultGraph:
