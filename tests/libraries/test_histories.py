@@ -137,3 +137,27 @@ def test_a_decision_or_an_unload_is_seen_by_the_next_run(new_store, catalogue, w
     catalogue.update(f"INSERT DATA {{ {one} wemi:rejectedMatch {other} }}")
     assert "around what changed" in str(catalogue.load(library="north", match=True))
     assert len({r["work"] for r in catalogue.query("records-of-library", library="north")}) == 2
+
+
+@pytest.mark.parametrize(
+    ("second", "author", "title"),
+    [("The red orchard", "Varley, Nora", "Winter"), ("The red orchrad", "Ek, Al", "Orchrad")],
+    ids=["a name", "a word"],
+)
+def test_a_count_that_moves_reaches_works_that_share_nothing_else(
+    new_store, catalogue, write, second, author, title
+):
+    def scores():
+        return [row["n"] for row in catalogue.query("SELECT ?n { ?match wemi:score ?n }")]
+
+    held = {f"o{n}": entry(f"o{n}", "Zorn, Bo", f"Orchard {n}") for n in range(9)}
+    for n, text in enumerate(("The red orchard", second)):
+        held[str(n)] = entry(n, "Varley, Nora", text, f"264 _1$bTern$c199{n}", "300 __$a212 p.")
+    catalogue.load(write(as_iso(*held.values()), "full"), library="north", match=True)
+    before, more = scores(), {f"n{n}": entry(f"n{n}", author, f"{title} {n}") for n in range(40)}
+    catalogue.load(write(as_iso(*more.values()), "more"), library="north", changes=True, match=True)
+    assert len(before) == 1 and scores() != before
+    assert differences(catalogue, fresh(new_store, write, {"north": held | more})) == ""
+    gone = write("\n".join(more).encode(), "gone.csv")
+    catalogue.load(deleted=gone, library="north", match=True)
+    assert scores() == before

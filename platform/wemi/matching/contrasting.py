@@ -1,6 +1,6 @@
 """How two titles that are nearly alike differ."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from enum import Enum
 
 from rapidfuzz.distance import OSA
@@ -24,7 +24,7 @@ class Contrast(Enum):
     OTHER = "other words"
 
 
-def contrast(mine: Sequence[str], theirs: Sequence[str], uses: Mapping[str, float]) -> Contrast:
+def contrast(mine: Sequence[str], theirs: Sequence[str], uses: Callable[[str], float]) -> Contrast:
     """`uses` says how many of the catalogue's titles have each word."""
     if mine == theirs:
         return Contrast.SAME
@@ -70,10 +70,10 @@ def _is_a_plural(one: str, other: str) -> bool:
     return one.removesuffix("s") == other.removesuffix("s") and len(one) > 2
 
 
-def _is_a_slip(one: str, other: str, uses: Mapping[str, float]) -> bool:
+def _is_a_slip(one: str, other: str, uses: Callable[[str], float]) -> bool:
     """One wrong letter in a long word that does not make it a word in use."""
     if OSA.distance(one, other, score_cutoff=1) != 1 or is_a_mark(one) or is_a_mark(other):
         return False
-    is_rare = min(uses.get(one, 0), uses.get(other, 0)) <= MOST_USES_OF_A_SLIP
     is_inside = one[0] == other[0] and one[-1] == other[-1]
-    return is_rare and is_inside and max(len(one), len(other)) >= SHORTEST_WITH_A_SLIP
+    is_long = max(len(one), len(other)) >= SHORTEST_WITH_A_SLIP
+    return is_inside and is_long and min(uses(one), uses(other)) <= MOST_USES_OF_A_SLIP

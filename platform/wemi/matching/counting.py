@@ -47,7 +47,9 @@ class Counts:
     """`wide` has how many of the catalogue's titles have each word, and each name."""
 
     def __init__(self, works: Sequence[Profile], wide: Mapping[str, float]) -> None:
-        self.words = wide
+        self._wide = wide
+        # Its findings can change with these alone.
+        self.read: set[str] = set()
         for under_it in grouped((work for work in works if work.titles), _called).values():
             self._judge_uniform_title(under_it)
         named = (work for work in works if not work.is_anonymous)
@@ -66,15 +68,21 @@ class Counts:
             if len(under_it) > 1:
                 self._count_records(under_it)
 
+    def titles_with(self, key: str) -> float:
+        self.read.add(key)
+        return self._wide.get(key, 0)
+
     def titles_by(self, person: Person) -> float:
-        return self.words.get(NAME + person.key, 0)
+        return self.titles_with(NAME + person.key)
 
     def _alike(self, wordings: Iterable[tuple[str, ...]]) -> list[int]:
         """How many there are of each that is unlike the others, commonest first."""
         sizes: dict[tuple[str, ...], int] = {}
         for wording, count in sorted(Counter(wordings).items(), key=lambda each: (-each[1], each)):
             known = sizes if len(sizes) < _MOST_COMPARED else ()
-            like = (first for first in known if contrast(first, wording, self.words) in _ALIKE)
+            like = (
+                first for first in known if contrast(first, wording, self.titles_with) in _ALIKE
+            )
             first = next(like, wording)
             sizes[first] = sizes.get(first, 0) + count
         return sorted(sizes.values(), reverse=True)

@@ -53,7 +53,7 @@ def _of_work(node: str, work: Profile | None, said: _Said, people: list[Person])
         nodes.update(work.twins, (edition.node for edition in work.editions))
         shared, tallies = set(keys.joining(work)), keys.tallies(work)
         tallies |= {hashed((PERSON, p.node)): (PERSON + p.node,) for p in people}
-        marks = [*tallies, *map(term, keys.read_by(work))]
+        marks = [*tallies, *(term(keys.AUTHOR + person.node) for person in work.creators)]
     joins, value = tuple(map(hashed, shared | nodes)), memo.packed((work, said))
     is_plain = not (said or (work and work.editions[1:]))
     return Entry(node, value, joins, " ".join(marks), tuple(nodes), tallies, is_plain)

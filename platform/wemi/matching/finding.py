@@ -43,6 +43,7 @@ class Findings:
     votes: list[Vote] = field(default_factory=list)
     forms: list[Pair] = field(default_factory=list)
     authors: set[str] = field(default_factory=set)
+    counts_read: set[str] = field(default_factory=set)
 
 
 def find(known: Profiled, wide: Wide, stored: Iterable[Link] = ()) -> Findings:
@@ -72,6 +73,7 @@ def find(known: Profiled, wide: Wide, stored: Iterable[Link] = ()) -> Findings:
         found.editions += same_editions(group)
     found.forms = list(forms_in(groups))
     found.authors = {person.node for work in works for person in work.creators}
+    found.counts_read = counts.read
     return found
 
 

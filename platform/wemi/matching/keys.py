@@ -66,18 +66,6 @@ def tallies(work: Profile) -> dict[str, tuple[str, ...]]:
     return found
 
 
-def read_by(work: Profile) -> set[str]:
-    """All from outside its neighbourhood that comparing it may look up."""
-    words = set(work.variant_words)
-    for title in (*work.titles, *work.aliases, *work.transcribed, *work.variants):
-        words.update(title.words, title.subtitle, title.whole_subtitle, title.wording, title.asides)
-    return {
-        *filter(_could_be_a_slip, words),
-        *(NAME + person.key for person in (*work.creators, *work.contributors)),
-        *(AUTHOR + person.node for person in work.creators),
-    }
-
-
 def as_read(key: str, count: int) -> float:
     """A count only as exact as it need be, so that most new records change no other's match."""
     if key.startswith(NAME):

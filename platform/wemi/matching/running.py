@@ -56,7 +56,10 @@ class Run:
         shifted = self._recount()
         memo.remove(self._gone)
         memo.put(chain(self._works, self._people))
-        self._reach(self._works, chain(self._old.values(), self._works), map(term, shifted))
+        # An outcome is named after one of its works.
+        firsts = (entry.id.removeprefix(_OUTCOME) for entry in memo.having(map(term, shifted)))
+        readers = memo.entries(firsts).values()
+        self._reach(self._works, chain(self._old.values(), self._works, readers), ())
 
     def nodes(self) -> set[str]:
         """The results have all the links that start from these, doubts aside."""
@@ -177,7 +180,9 @@ def _outcome(entry: Entry) -> _Outcome:
 
 
 def _as_entry(id: str, found: Findings) -> Iterator[Entry]:
-    if any(outcome := (len(found.works), found.doubtful, found.votes, found.forms)):
+    outcome = (len(found.works), found.doubtful, found.votes, found.forms)
+    if any(outcome) or found.counts_read:
         joins = tuple({term(PERSON + node) for pair in found.forms for node in pair})
         marks = [_DOUBTS] * bool(found.doubtful) + [_VOTES] * bool(found.votes)
+        marks += map(term, sorted(found.counts_read))
         yield Entry(id, packed(outcome), joins, " ".join(marks), is_plain=True)

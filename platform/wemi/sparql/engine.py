@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol
 
 import pyoxigraph as ox
 
-from wemi.bundled_files import internal_query
+from wemi.bundled_files import internal_query, prefixes
 from wemi.errors import QueryError
 from wemi.ntriples import Term
 from wemi.sparql.text.lexer import known_prefixes
@@ -24,6 +24,8 @@ NODE_FUNCTION = "urn:wemi:function:node"
 TITLE_FUNCTION = "urn:wemi:term:titleMatches"
 # rdflib names the default graph so in every request.
 RDFLIB_DEFAULT = "urn:x-rdflib:default"
+# Past this, looking for the prefixes takes longer than the engine's check of them all.
+_LONG_QUERY = 5000
 
 
 class Dataset(NamedTuple):
@@ -128,7 +130,7 @@ def _query(
         # It probably declares all that it uses, and finding more is a tenth of a small query.
         with suppress(SyntaxError):
             return run()
-    return run(prefixes=known_prefixes(text))
+    return run(prefixes=prefixes() if len(text) > _LONG_QUERY else known_prefixes(text))
 
 
 def _graphs(iris: tuple[str, ...] | None) -> list[Any] | None:

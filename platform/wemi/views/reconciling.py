@@ -258,6 +258,6 @@ def _person_score(asked: _Person, other: _Person, of_namesakes: set[Fit]) -> flo
 def _title_likeness(mine: titles.Title, theirs: titles.Title, has_creator: bool) -> float:
     if not {mine.key, mine.whole_key} & {theirs.key, theirs.whole_key}:
         return 0.9 * fuzz.ratio(mine.key, theirs.key)
-    if contrast(mine.subtitle, theirs.subtitle, {}) in (Contrast.OTHER, Contrast.NUMBERED):
+    if contrast(mine.subtitle, theirs.subtitle, lambda _: 0) in (Contrast.OTHER, Contrast.NUMBERED):
         return 75
     return 90 if mine.is_generic and not has_creator else 100

@@ -1,6 +1,7 @@
 """Match for a small write: profile only what has changed since the last run, in this process."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from itertools import chain
 
 from wemi.description import facts
 from wemi.description.describing import Batch
@@ -9,6 +10,7 @@ from wemi.description.text import is_node
 from wemi.matching import entries, gathering, unseen
 from wemi.matching.memo import Entry
 from wemi.matching.stored_works import profiled_from
+from wemi.ntriples import Triple
 from wemi.store.draft import Draft
 from wemi.writing.reach import Reach
 
@@ -33,18 +35,23 @@ def profile(draft: Draft, reach: Reach) -> tuple[list[Entry], set[str]] | None:
     if (waiting := unseen.read(draft)) is None or (changed := reach.to_match()) is None:
         return None
     source, seeds, nodes = _Unlinked(reach), waiting | changed, set[str]()
-    around, match = Neighbourhood(source), draft.data.match
-    links = [p for p in gathering.READ_TOGETHER if draft.manifest.properties[p]]
+    around = Neighbourhood(source)
     try:
         while seeds := around.joined_to(seeds, most=reach.most - len(nodes)) - nodes:
             nodes |= seeds
-            ends = (
-                t for n in seeds for p in links for t in (*match(n, p, None), *match(None, p, n))
-            )
-            seeds = {end for s, _, o in ends for end in (s, o) if is_node(end)} - nodes
+            links = (t for p in gathering.READ_TOGETHER for t in _links_of(draft, seeds, p))
+            seeds = {end for s, _, o in links for end in (s, o) if is_node(end)} - nodes
     except TooManyJoinedError:
         return None
     batch = Batch(source, nodes, is_wanted=facts.tells_of_more_than_a_shelf)
     found = list(entries.of(profiled_from(draft, batch.descriptions, reach.triples_about)))
     batch.release()
     return found, nodes
+
+
+def _links_of(draft: Draft, nodes: set[str], p: str) -> Iterator[Triple]:
+    """Few links are quicker to read than to look up."""
+    match = draft.data.match
+    if draft.manifest.properties[p] <= len(nodes):
+        return (t for t in match(None, p, None) if t[0] in nodes or t[2] in nodes)
+    return (t for node in nodes for t in chain(match(node, p, None), match(None, p, node)))

@@ -162,5 +162,5 @@ def _have_other_variants(one: Profile, other: Profile, counts: Counts) -> bool:
     if not (one.variant_words and other.variant_words):
         return False
     mine, theirs = (w.variant_words.union(*(t.wording for t in w.titles)) for w in (one, other))
-    found = contrast(sorted(mine - theirs), sorted(theirs - mine), counts.words)
+    found = contrast(sorted(mine - theirs), sorted(theirs - mine), counts.titles_with)
     return found in (Contrast.OTHER, Contrast.NUMBERED)

@@ -89,7 +89,9 @@ class _Titles:
     def of_titles_proper(self) -> list[Evidence]:
         """The sections of one serial may share a parallel title."""
         mine, theirs = self._one.titles[0], self._other.titles[0]
-        is_numbered = contrast(mine.words, theirs.words, self._counts.words) is Contrast.NUMBERED
+        is_numbered = (
+            contrast(mine.words, theirs.words, self._counts.titles_with) is Contrast.NUMBERED
+        )
         is_one_start = mine.words[:_WORDS_A_STEP] == theirs.words[:_WORDS_A_STEP]
         return [evidence("but another number or letter in the title")] * (
             is_numbered and is_one_start
@@ -98,7 +100,7 @@ class _Titles:
     def near(self, mine: Title, theirs: Title) -> list[Evidence]:
         if self._differ_in_a_mark(mine, theirs):
             return [evidence("but another number or letter in the title")]
-        if contrast(mine.words, theirs.words, self._counts.words) is Contrast.SLIP:
+        if contrast(mine.words, theirs.words, self._counts.titles_with) is Contrast.SLIP:
             # Dayton and Dalton are as near as a slip.
             a, b = self._one.edition, self._other.edition
             if a and b and a.has_other_isbns_than(b) and not self._is_reprinted:
@@ -111,7 +113,7 @@ class _Titles:
         if is_common or mine.is_omnibus != theirs.is_omnibus:
             return [evidence("but other titles")]
         short, long = sorted((mine.wording, theirs.wording), key=len)
-        difference = contrast(short, long, self._counts.words)
+        difference = contrast(short, long, self._counts.titles_with)
         if difference in (Contrast.SAME, Contrast.SLIP) and len(short) > _WORDS_A_STEP:
             return [evidence("nearly the same title"), self._length(short)]
         if short and short in (long[: len(short)], long[-len(short) :]):
@@ -144,7 +146,7 @@ class _Titles:
         one, other = self._one, self._other
         is_personal = not (one.is_impersonal and other.is_impersonal)
         subtitles = [t.subtitle if is_personal else t.whole_subtitle for t in (mine, theirs)]
-        difference = contrast(subtitles[0], subtitles[1], self._counts.words)
+        difference = contrast(subtitles[0], subtitles[1], self._counts.titles_with)
         if mine.whole_key == theirs.whole_key or not self._is_one_language:
             difference = Contrast.SAME
         found, shared = [how], min(mine.words, theirs.words, key=len)
