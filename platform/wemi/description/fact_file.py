@@ -1,7 +1,9 @@
 """Facts about nodes in a file, which one process writes and then any may read."""
 
 import marshal
+import secrets
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,12 +13,16 @@ from wemi.description import facts
 from wemi.description.facts import Facts
 from wemi.working_database import as_disk_error, connect
 
-# A node, the number of its group if it is in one, and some of its facts.
-Row = tuple[str, int | None, bytes]
+# A row has a node, the number of its group if it is in one, and some of its facts.
 _TABLES = """
 CREATE TABLE IF NOT EXISTS facts (node TEXT, grp INTEGER, facts BLOB);
 CREATE TABLE IF NOT EXISTS groups (number INTEGER PRIMARY KEY, seed TEXT, size INTEGER, blank INT);
 """
+_TAKING = """
+INSERT INTO facts SELECT * FROM part.facts; INSERT INTO groups SELECT * FROM part.groups;
+DETACH part
+"""
+_NONE: Mapping[str, int] = {}
 
 
 class Group(NamedTuple):
@@ -29,8 +35,19 @@ class Group(NamedTuple):
     has_blank_endeavor: bool
 
 
-def rows_of(found: Mapping[str, Facts], group_of: Mapping[str, int]) -> list[Row]:
-    return [(node, group_of.get(node), marshal.dumps(known)) for node, known in found.items()]
+def write_part(
+    folder: Path,
+    found: Mapping[str, Facts],
+    groups: Iterable[Group] = (),
+    group_of: Mapping[str, int] = _NONE,
+) -> Path:
+    """A new file, which any process can write for a `FactFile` to take."""
+    rows = ((node, group_of.get(node), marshal.dumps(known)) for node, known in found.items())
+    path = folder / secrets.token_hex(8)
+    with as_disk_error(), closing(connect(path, _TABLES)) as database, database:
+        database.executemany("INSERT INTO facts VALUES (?, ?, ?)", rows)
+        database.executemany("INSERT INTO groups VALUES (?, ?, ?, ?)", groups)
+    return path
 
 
 class FactFile:
@@ -40,14 +57,12 @@ class FactFile:
     def close(self) -> None:
         self._database.close()
 
-    def add(self, rows: Iterable[Row]) -> None:
-        with as_disk_error(), self._database:
-            self._database.executemany("INSERT INTO facts VALUES (?, ?, ?)", rows)
+    def take(self, parts: Iterable[Path]) -> None:
+        with as_disk_error():
+            for part in parts:
+                self._database.execute("ATTACH ? AS part", [str(part)])
+                self._database.executescript(_TAKING)
             self._database.execute("CREATE INDEX IF NOT EXISTS by_node ON facts (node, grp)")
-
-    def add_groups(self, groups: Iterable[Group]) -> None:
-        """They are kept with the rows that are being added."""
-        self._database.executemany("INSERT INTO groups VALUES (?, ?, ?, ?)", groups)
 
     def groups(self) -> Iterator[Group]:
         return map(Group._make, self._database.execute("SELECT * FROM groups ORDER BY number"))

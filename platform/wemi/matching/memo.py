@@ -25,6 +25,9 @@ unpacked = Unpickling(
 _USUALLY_FOUND, _FEW_TERMS = 20_000, 700
 _PUT_AT_ONCE = 5000
 
+# An entry's id, all that it is found by, and the entry itself, packed.
+Stored = tuple[str, str, bytes]
+
 
 class Entry(NamedTuple):
     id: str
@@ -38,6 +41,9 @@ class Entry(NamedTuple):
     tallies: dict[str, tuple[str, ...]] | None = None
     # Whether it gives no link unless another shares a key with it.
     is_plain: bool = False
+
+    def stored(self) -> Stored:
+        return self.id, " ".join((*self.joins, self.marks)), packed((*self[:3], "", *self[4:]))
 
 
 def packed(value: object) -> bytes:
@@ -99,16 +105,16 @@ class Memo:
         if self._writer and ids and not self.is_empty:
             self._writer.delete_documents_by_query(_any_of("id", list(map(hashed, ids))))
 
-    def put(self, entries: Iterable[Entry]) -> None:
+    def put(self, entries: Iterable[Stored]) -> None:
         """Each replaces any stored one with its id."""
         remaining = iter(entries)
         while self._writer and (some := list(islice(remaining, _PUT_AT_ONCE))):
-            self.remove([entry.id for entry in some])
-            for entry in some:
+            self.remove([id for id, _, _ in some])
+            for id, keys, entry in some:
                 document = tantivy.Document()
-                document.add_text("id", hashed(entry.id))
-                document.add_text("keys", " ".join((*entry.joins, entry.marks)))
-                document.add_bytes("entry", packed((*entry[:3], "", *entry[4:])))
+                document.add_text("id", hashed(id))
+                document.add_text("keys", keys)
+                document.add_bytes("entry", entry)
                 self._writer.add_document(document)
 
 

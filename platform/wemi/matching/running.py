@@ -55,7 +55,7 @@ class Run:
         self._gone = {id for id in self._old if id not in self._works}
         shifted = self._recount()
         memo.remove(self._gone)
-        memo.put(chain(self._works, self._people))
+        memo.put(chain(self._works.stored(), self._people.stored()))
         # An outcome is named after one of its works.
         firsts = (entry.id.removeprefix(_OUTCOME) for entry in memo.having(map(term, shifted)))
         readers = memo.entries(firsts).values()
@@ -86,7 +86,7 @@ class Run:
         for id, entry in memo.entries(_COUNT + key for key in new).items():
             new[id.removeprefix(_COUNT)] += unpacked(entry.packed)
         memo.remove([_COUNT + key for key, count in new.items() if not count])
-        memo.put(Entry(_COUNT + key, packed(count)) for key, count in new.items() if count)
+        memo.put(Entry(_COUNT + key, packed(n)).stored() for key, n in new.items() if n)
         for key, count in new.items():
             if (read := keys.as_read(key, count)) != self._counts.pop(key, 0):
                 moved.append(key)
@@ -135,7 +135,8 @@ class Run:
         self._memo.remove(gone := {id for id in before if id not in self._people})
         self._gone |= gone
         totals = Entry(_TOTALS, packed((self._size, self._pairing, self._counts)))
-        self._memo.put(chain((e for e in self._people if e.id.startswith(_OUTCOME)), [totals]))
+        self._memo.put(each for each in self._people.stored() if each[0].startswith(_OUTCOME))
+        self._memo.put([totals.stored()])
         doubts.sort(key=best_first)
         most = max(_ALWAYS_REVIEWED, int(_DOUBTS_A_WORK * self._size))
         whole.doubtful, whole.doubts_waiting = doubts[:most], len(doubts[most:])

@@ -1,6 +1,5 @@
 """The entries that one run works on, in a file, so that it need not hold them."""
 
-import marshal
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
@@ -12,10 +11,19 @@ import orjson
 
 from wemi.disjoint_sets import DisjointSets
 from wemi.matching.entries import PERSON
-from wemi.matching.memo import Entry
+from wemi.matching.memo import Entry, Stored, unpacked
 from wemi.working_database import as_disk_error, connect
 
 _AT_ONCE = 2000
+
+# An entry as it is stored, whether it is plain, and its joins and tallies as JSON.
+Row = tuple[str, str, bytes, bool, str, str | None]
+
+
+def row_of(entry: Entry) -> Row:
+    """Any process can make it, which spares the one that leads."""
+    tallies = None if entry.tallies is None else orjson.dumps(entry.tallies).decode()
+    return *entry.stored(), entry.is_plain, orjson.dumps(entry.joins).decode(), tallies
 
 
 class Neighbourhood(NamedTuple):
@@ -30,19 +38,22 @@ class Pile:
     def __init__(self, database: sqlite3.Connection, name: str) -> None:
         self._database, self._name = database, name
         self._neighbourhoods: list[Neighbourhood] | None = None
-        database.execute(f"CREATE TABLE {name} (id TEXT UNIQUE, is_plain, joins, tallies, entry)")
+        columns = "id TEXT UNIQUE, is_plain, joins, tallies, keys, entry"
+        database.execute(f"CREATE TABLE {name} ({columns})")
 
     def _rows(self, query: str, *given: str) -> sqlite3.Cursor:
         return self._database.execute(query.format(self._name), given)
 
     def put(self, entries: Iterable[Entry]) -> None:
-        def row(entry: Entry) -> tuple[object, ...]:
-            tallies = None if entry.tallies is None else orjson.dumps(entry.tallies).decode()
-            joins, self._neighbourhoods = orjson.dumps(entry.joins).decode(), None
-            return entry.id, entry.is_plain, joins, tallies, marshal.dumps(tuple(entry))
+        self.put_rows(map(row_of, entries))
 
-        statement = f"REPLACE INTO {self._name} VALUES (?, ?, ?, ?, ?)"
-        self._database.executemany(statement, map(row, entries))
+    def put_rows(self, rows: Iterable[Row]) -> None:
+        statement = f"REPLACE INTO {self._name} VALUES (?1, ?4, ?5, ?6, ?2, ?3)"
+        if self._database.executemany(statement, rows).rowcount > 0:
+            self._neighbourhoods = None
+
+    def stored(self) -> Iterator[Stored]:
+        return self._rows("SELECT id, keys, entry FROM {}")
 
     def __contains__(self, id: str) -> bool:
         return bool(self._rows("SELECT 1 FROM {} WHERE id = ?", id).fetchone())
@@ -58,7 +69,7 @@ class Pile:
         return self._entries(query, str(places))
 
     def _entries(self, query: str, *given: str) -> Iterator[Entry]:
-        return (Entry(*marshal.loads(entry)) for (entry,) in self._rows(query, *given))
+        return (Entry(*unpacked(entry)) for (entry,) in self._rows(query, *given))
 
     def ids(self) -> Iterator[str]:
         return (id for (id,) in self._rows("SELECT id FROM {}"))
@@ -97,11 +108,11 @@ class Table(NamedTuple):
 
 
 @contextmanager
-def laid_out(given: Iterable[Entry], path: Path) -> Iterator[Table]:
+def laid_out(given: Iterable[Row], path: Path) -> Iterator[Table]:
     with closing(connect(path, "")) as database, as_disk_error():
         table, remaining = Table(*(Pile(database, name) for name in Table._fields)), iter(given)
         while some := list(islice(remaining, _AT_ONCE)):
-            table.works.put(entry for entry in some if not entry.id.startswith(PERSON))
-            table.people.put(entry for entry in some if entry.id.startswith(PERSON))
+            table.works.put_rows(row for row in some if not row[0].startswith(PERSON))
+            table.people.put_rows(row for row in some if row[0].startswith(PERSON))
         yield table
     path.unlink()

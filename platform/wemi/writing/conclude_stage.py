@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from wemi import ntriples
 from wemi.description import facts, partitions
-from wemi.description.fact_file import FactFile, Group, Row, rows_of
+from wemi.description.fact_file import FactFile, write_part
 from wemi.description.facts import Facts
 from wemi.inference.catalogue_files import CatalogueFile
 from wemi.inference.schema import Schema
@@ -76,19 +76,18 @@ def with_more(
 ) -> Concluded:
     parts, meter = list(earlier.parts), Meter(means.progress, "Inferring", "triples")
     numbered, schema = enumerate(_partitions(pieces), len(parts)), earlier.schema
-    classes = (Part, QuadFile, CatalogueFile, Group)
+    classes = (Part, QuadFile, CatalogueFile)
 
-    def rows() -> Iterator[Row]:
-        for part, groups, some in means.resumed(
+    def filed() -> Iterator[Path]:
+        for part, found in means.resumed(
             partial(_of_partition, schema), numbered, f"conclude {schema.digest}", classes
         ):
             parts.append(part)
-            file.add_groups(groups)
-            yield from some
+            yield found
             meter.show(done := sum(each.sources.lines for each in parts), size and done / size)
 
     with closing(FactFile(earlier.facts)) as file:
-        file.add(rows())
+        file.take(filed())
     return earlier._replace(parts=tuple(parts))
 
 
@@ -105,7 +104,7 @@ def _partitions(pieces: Iterable[Piece]) -> Iterator[dict[str, list[bytes]]]:
 
 def _of_partition(
     schema: Schema, folder: Path, numbered: tuple[int, dict[str, list[bytes]]]
-) -> tuple[Part, list[Group], list[Row]]:
+) -> tuple[Part, Path]:
     number, by_graph = numbered
     found: defaultdict[str, Facts] = defaultdict(dict)
     catalogue: dict[str, set[tuple[str, str]]] = {}
@@ -120,6 +119,6 @@ def _of_partition(
             for p, pairs in implied.items():
                 if catalogue.setdefault(p, pairs) is not pairs:
                     catalogue[p] |= pairs
-    groups, group_of = partitions.groups_in(found, number << 32)
+    filed = write_part(folder, found, *partitions.groups_in(found, number << 32))
     written = CatalogueFile.write(folder / "catalogue.nt", catalogue)
-    return Part(QuadFile(path, lines, is_named=True), written), groups, rows_of(found, group_of)
+    return Part(QuadFile(path, lines, is_named=True), written), filed

@@ -12,7 +12,7 @@ from pathlib import Path
 from wemi import ntriples
 from wemi.description import as_triples, census, facts
 from wemi.description.describing import Batch
-from wemi.description.fact_file import FactFile, Row, rows_of
+from wemi.description.fact_file import FactFile, write_part
 from wemi.description.facts import Facts
 from wemi.description.partitions import Partition, partitioned
 from wemi.ntriples import Triple
@@ -71,16 +71,16 @@ def _copy(ledger: Ledger, path: Path) -> str:
     names = ((source.graph, _NAME, source.name) for source in ledger.sources())
     triples, digest = chain(names, addresses.stored_triples(ledger.database)), hashlib.sha256()
 
-    def rows() -> Iterator[Row]:
+    def parts() -> Iterator[Path]:
         while some := list(islice(triples, _TRIPLES_AT_ONCE)):
             digest.update(repr(some).encode())
             found: defaultdict[str, Facts] = defaultdict(dict)
             for p, pairs in ntriples.by_property(some).items():
                 facts.add(found, p, pairs)
-            yield from rows_of(found, {})
+            yield write_part(path.parent, found)
 
     with closing(FactFile(path)) as file:
-        file.add(rows())
+        file.take(parts())
     return digest.hexdigest()
 
 

@@ -3,20 +3,19 @@
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import AbstractContextManager, closing
 from functools import partial
-from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
 from wemi import ntriples
 from wemi.description import facts
 from wemi.description.describing import Batch
-from wemi.description.fact_file import FactFile, Row, rows_of
+from wemi.description.fact_file import FactFile, write_part
 from wemi.description.partitions import Partition, partitioned
 from wemi.inference.catalogue_files import CatalogueFile, terms_in, triples_with
 from wemi.matching import as_triples, entries, gathering, memo, table, unseen
 from wemi.matching.finding import Wide
 from wemi.matching.gathering import Gathered, Knowledge
-from wemi.matching.memo import Entry, Memo
+from wemi.matching.memo import Memo
 from wemi.matching.profiling import profiled
 from wemi.matching.results import Results
 from wemi.matching.running import Run
@@ -43,27 +42,26 @@ class Matched(NamedTuple):
     records: dict[str, Source]
 
 
-def profile(concluded: Concluded, means: Means) -> Iterator[Entry]:
+def profile(concluded: Concluded, means: Means) -> Iterator[table.Row]:
     files, count = concluded.catalogue, 0
     means.progress("Matching: reading the works")
     knowledge = Knowledge(triples_with(files, *gathering.KNOWING), terms_in(files)[1])
     with closing(FactFile(triples := means.new_folder() / "triples")) as file:
-        work = partial(_by_subject, knowledge.terms)
-        # Rows come sooner than they are filed, so only a few partitions may be done ahead.
-        file.add(chain.from_iterable(means.workers.map(work, iter(files))))
+        work = partial(_by_subject, knowledge.terms, triples.parent)
+        file.take(means.workers.map(work, files))
     together = [(s, o) for s, _, o in triples_with(files, *gathering.READ_TOGETHER) if o[0] != '"']
     with closing(FactFile(concluded.facts)) as file:
         shares = partitioned(file, together)
     profiling = partial(_profiled, concluded.facts, triples, knowledge)
-    results = means.resumed(profiling, shares, f"profile {concluded.digest}", [Entry])
+    results = means.resumed(profiling, shares, f"profile {concluded.digest}")
     meter = Meter(means.progress, "Matching", "works read")
     for done, some in enumerate(results, 1):
         yield from some
-        count += sum(entry.tallies is not None for entry in some)
+        count += sum(tallies is not None for *_, tallies in some)
         meter.show(count, done / len(shares))
 
 
-def laid_out(given: Iterable[Entry], means: Means) -> AbstractContextManager[Table]:
+def laid_out(given: Iterable[table.Row], means: Means) -> AbstractContextManager[Table]:
     return table.laid_out(given, means.new_folder() / "table")
 
 
@@ -120,18 +118,19 @@ def _compared(
         yield from found
 
 
-def _by_subject(terms: set[str], file: CatalogueFile) -> list[Row]:
+def _by_subject(terms: set[str], folder: Path, file: CatalogueFile) -> Path:
     triples = ntriples.split(b"".join(file.texts(terms)).decode())
-    return rows_of(gathering.by_node(triples), {})
+    return write_part(folder, gathering.by_node(triples))
 
 
 def _profiled(
     described: Path, triples: Path, knowledge: Knowledge, _folder: Path, batches: Partition
-) -> list[Entry]:
-    found: list[Entry] = []
+) -> list[table.Row]:
+    found: list[table.Row] = []
     with closing(FactFile(described)) as source, closing(FactFile(triples)) as others:
         for seeds in map(source.seeds_of, batches):
             batch = Batch(source, seeds, is_wanted=facts.tells_of_more_than_a_shelf)
-            found += entries.of(profiled(Gathered(knowledge, batch.descriptions, others.facts_of)))
+            known = Gathered(knowledge, batch.descriptions, others.facts_of)
+            found += map(table.row_of, entries.of(profiled(known)))
             batch.release()
     return found

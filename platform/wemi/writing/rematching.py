@@ -8,8 +8,8 @@ from wemi.description.describing import Batch
 from wemi.description.facts import Facts, FactSource, Neighbourhood, TooManyJoinedError
 from wemi.description.text import is_node
 from wemi.matching import entries, gathering, unseen
-from wemi.matching.memo import Entry
 from wemi.matching.stored_works import profiled_from
+from wemi.matching.table import Row, row_of
 from wemi.ntriples import Triple
 from wemi.store.draft import Draft
 from wemi.writing.reach import Reach
@@ -30,7 +30,7 @@ class _Unlinked:
         }
 
 
-def profile(draft: Draft, reach: Reach) -> tuple[list[Entry], set[str]] | None:
+def profile(draft: Draft, reach: Reach) -> tuple[list[Row], set[str]] | None:
     """The entries, and all the nodes that were read for them. None where it must start afresh."""
     if (waiting := unseen.read(draft)) is None or (changed := reach.to_match()) is None:
         return None
@@ -44,7 +44,8 @@ def profile(draft: Draft, reach: Reach) -> tuple[list[Entry], set[str]] | None:
     except TooManyJoinedError:
         return None
     batch = Batch(source, nodes, is_wanted=facts.tells_of_more_than_a_shelf)
-    found = list(entries.of(profiled_from(draft, batch.descriptions, reach.triples_about)))
+    known = profiled_from(draft, batch.descriptions, reach.triples_about)
+    found = list(map(row_of, entries.of(known)))
     batch.release()
     return found, nodes
 
