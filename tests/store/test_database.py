@@ -60,5 +60,5 @@ def test_the_engines_merging_gives_way_to_the_write(tmp_path):
             with suppress(OSError):
                 name = (thread / "comm").read_text()[:11]
                 niceness[name] = os.getpriority(os.PRIO_PROCESS, int(thread.name))
-    assert niceness["rocksdb:low"] >= database.YIELDING
+    assert niceness["rocksdb:low"] >= database._YIELDING
     assert niceness["rocksdb:hig"] == os.getpriority(os.PRIO_PROCESS, 0)

@@ -21,8 +21,8 @@ _TRIPLES_PER_TEXT = 10_000
 _FEW_TRIPLES = 2
 _NODES_A_QUERY = 250
 _MARK = "<urn:wemi:built-in:mark>"
-# The niceness of work that can wait. It gets a tenth of a busy core.
-YIELDING = 10
+# With this niceness a thread gets a tenth of a busy core.
+_YIELDING = 10
 _POSITIONS = tuple(ox.Variable(name) for name in "spo")
 
 
@@ -205,7 +205,7 @@ def _let_merging_yield() -> None:
     for thread in Path("/proc/self/task").glob("*"):
         with suppress(OSError):
             if (thread / "comm").read_bytes().startswith(b"rocksdb:low"):
-                os.setpriority(os.PRIO_PROCESS, int(thread.name), os.nice(0) + YIELDING)
+                os.setpriority(os.PRIO_PROCESS, int(thread.name), os.nice(0) + _YIELDING)
 
 
 def _graph(graph: str | None) -> ox.NamedNode | ox.BlankNode | ox.DefaultGraph:

@@ -5,7 +5,6 @@ engine would rewrite each index after every second batch. Both steps have proces
 where the engine never waits for Python's lock.
 """
 
-import os
 import secrets
 import shutil
 from collections.abc import Callable, Collection, Iterable, Iterator
@@ -16,7 +15,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from wemi.store import bulk
-from wemi.store.database import YIELDING, Counts, Database
+from wemi.store.database import Counts, Database
 from wemi.workers import Workers
 
 _Result = TypeVar("_Result")
@@ -77,8 +76,7 @@ class NewDatabase:
         return self._thread.submit(whole)
 
     def _apart(self, work: Callable[[Path], _Result]) -> _Result:
-        settings = {"GLIBC_TUNABLES": _MEMORY_TUNING}
-        return self._workers.apart(partial(_in_spare_time, work), self._folder, settings)
+        return self._workers.apart(work, self._folder, {"GLIBC_TUNABLES": _MEMORY_TUNING})
 
     def close(self) -> None:
         self._thread.shutdown(cancel_futures=True)
@@ -90,12 +88,6 @@ def _lines(files: Iterable[QuadFile]) -> int:
 
 def _pieces(files: Iterable[QuadFile]) -> Iterator[bulk.Quads]:
     return (piece for file in files for piece in file.pieces())
-
-
-def _in_spare_time(work: Callable[[Path], _Result], folder: Path) -> _Result:
-    """It takes the cores that the other stages leave idle, and all of them at the end."""
-    os.nice(YIELDING)
-    return work(folder)
 
 
 def _in_parts(files: list[QuadFile], threads: int, folder: Path) -> None:

@@ -43,6 +43,9 @@ def run(
             concluded = concluded or conclude_stage.of_stored(draft, writer.means, but=[MATCHES])
             entries = match_stage.profile(concluded, writer.means)
             with match_stage.laid_out(entries, writer.means) as table:
+                if data:
+                    # The engine has the cores that the next step leaves idle.
+                    data.add(concluded.files)
                 matched = match_stage.match(draft, table, None, writer.means)
             concluded = conclude_stage.with_more(matched.links.pieces(), concluded, writer.means)
         if data:

@@ -120,7 +120,6 @@ class Writer:
             before, schema = schema, schema_after(whole, draft.data, old)
             if schema.axioms == before.axioms:
                 break
-        data.add(concluded.files)
         self.note(derived, _OF_RULES)
         self.schema, self.touched, self._unseen = schema, None, []
         note_schema(draft, schema)
